@@ -1,0 +1,49 @@
+// Package transport says what the bench needs from a black channel.
+package transport
+
+import (
+	"context"
+	"errors"
+
+	"fsoetest/harness/benchfile"
+	"fsoetest/internal/clock"
+	"fsoetest/reports"
+)
+
+// ErrLost reports a cycle that brought nothing back, though the next one may.
+var ErrLost = errors.New("no answer in this cycle")
+
+// Transport carries PDUs to the device and back. One goroutine at a time uses it.
+type Transport interface {
+	// Exchange runs one cycle: it sends ours and fills theirs with the device's
+	// current PDU. It allocates nothing and returns in bounded time. After any
+	// error but ErrLost the channel is down until Recover succeeds.
+	Exchange(ours, theirs []byte) (Trip, error)
+	// Recover brings the channel back, or says what keeps it down and the remedy.
+	Recover(ctx context.Context) error
+	// Facts describes the device and the channel as they were found.
+	Facts() (device, bench []reports.Fact)
+	// Close takes the device out of operation and frees the channel.
+	Close() error
+}
+
+// Trip is one completed cycle. Between Sent and Received, ours reached the
+// device and the device's PDU was read.
+type Trip struct {
+	Sent, Received clock.Time
+	// Ours and Theirs are the Ethernet frames that held the two PDUs. They are
+	// valid until the next Exchange, and nil where the channel has no frames.
+	Ours, Theirs []byte
+}
+
+// Follower is a Transport whose cycle the far end sets, so that Exchange is called without pause.
+type Follower interface {
+	Transport
+	FollowsFarEnd()
+}
+
+// Image is the standard process data beside the PDUs. It is safe for use during an Exchange.
+type Image interface {
+	InputBit(bit benchfile.Bit) (set bool, err error)
+	SetOutputBit(bit benchfile.Bit, set bool) error
+}
