@@ -41,8 +41,16 @@ type Run struct {
 	ErrorClasses []string `json:"error_classes,omitempty"`
 	// Distributions describes the bench itself: lateness of the cycle, round trip.
 	Distributions []Distribution `json:"distributions,omitempty"`
+	// Evidence ties the record to the files that were recorded beside it. Finish sets it.
+	Evidence []Digest `json:"evidence,omitempty"`
 	// Cases holds every case that the filters selected, also those that the run did not reach.
 	Cases []Case `json:"cases"`
+}
+
+// Digest is the SHA-256 sum of a file in the run's folder.
+type Digest struct {
+	File   string `json:"file"`
+	SHA256 string `json:"sha256"`
 }
 
 // Tool identifies the build that made a run.

@@ -1,0 +1,150 @@
+package reports
+
+import (
+	"cmp"
+	"encoding/xml"
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+type junitCounts struct {
+	Name     string `xml:"name,attr"`
+	Tests    int    `xml:"tests,attr"`
+	Failures int    `xml:"failures,attr"`
+	Errors   int    `xml:"errors,attr"`
+	Time     string `xml:"time,attr"`
+}
+
+type junitReport struct {
+	XMLName xml.Name `xml:"testsuites"`
+	junitCounts
+	Suites []junitSuite `xml:"testsuite"`
+}
+
+type junitSuite struct {
+	junitCounts
+	Skipped    int             `xml:"skipped,attr"`
+	Timestamp  string          `xml:"timestamp,attr"`
+	Properties []junitProperty `xml:"properties>property"`
+	Cases      []junitCase     `xml:"testcase"`
+}
+
+type junitProperty struct {
+	Name  string `xml:"name,attr"`
+	Value string `xml:"value,attr"`
+}
+
+type junitCase struct {
+	Name    string        `xml:"name,attr"`
+	Class   string        `xml:"classname,attr"`
+	Time    string        `xml:"time,attr"`
+	Failure *junitOutcome `xml:"failure"`
+	Error   *junitOutcome `xml:"error"`
+	Skipped *junitOutcome `xml:"skipped"`
+	Output  string        `xml:"system-out,omitempty"`
+}
+
+type junitOutcome struct {
+	Message string  `xml:"message,attr"`
+	Type    Verdict `xml:"type,attr,omitempty"`
+	Text    string  `xml:",chardata"`
+}
+
+func renderJUnit(run *Run) ([]byte, error) {
+	report := junitReport{junitCounts: junitCounts{Name: "fsoetest"}}
+	for _, group := range groupBy(run.Cases, Case.group) {
+		report.add(junitSuiteOf(run, group.key, group.members))
+	}
+	// A CI server sees only this file, so a run that is no pass must not look like one.
+	if run.Verdict != Pass && report.Failures+report.Errors == 0 {
+		whole := Case{ID: "run/verdict", Clause: "none", Title: "the run as a whole", Verdict: Inconclusive,
+			Reason: cmp.Or(run.Stopped, run.conclusion())}
+		report.add(junitSuiteOf(run, whole.group(), []Case{whole}))
+	}
+	report.Time = totalSeconds(run.Cases...)
+	body, err := xml.MarshalIndent(report, "", "  ")
+	return fmt.Appendf(nil, "%s%s\n", xml.Header, body), err
+}
+
+func (r *junitReport) add(suite junitSuite) {
+	r.Suites = append(r.Suites, suite)
+	r.Tests += suite.Tests
+	r.Failures += suite.Failures
+	r.Errors += suite.Errors
+}
+
+func junitSuiteOf(run *Run, group string, cases []Case) junitSuite {
+	suite := junitSuite{
+		junitCounts: junitCounts{Name: Printable(group), Tests: len(cases), Time: totalSeconds(cases...)},
+		Timestamp:   run.Started.UTC().Format("2006-01-02T15:04:05"),
+		Properties: []junitProperty{
+			{"device", Printable(run.Device.Name)},
+			{"built_in", strconv.FormatBool(run.Device.BuiltIn)},
+			{"complete", strconv.FormatBool(run.Complete)},
+			{"seed", strconv.FormatUint(run.Seed, 10)},
+			{"tool", Printable(run.Tool.describe())},
+		},
+	}
+	for _, c := range cases {
+		entry := junitCase{Name: Printable(c.ID), Class: "fsoetest." + suite.Name, Time: totalSeconds(c), Output: junitOutput(c)}
+		outcome := &junitOutcome{Message: Printable(c.Reason), Type: c.Verdict, Text: c.Explain()}
+		switch {
+		case c.Verdict == Pass:
+		case c.Verdict == Fail:
+			entry.Failure = outcome
+			suite.Failures++
+		case c.Verdict == NotApplicable, c.Verdict == NotTested && !run.Options.Strict:
+			entry.Skipped = &junitOutcome{Message: string(c.Verdict) + ": " + outcome.Message}
+			suite.Skipped++
+		default:
+			entry.Error = outcome
+			suite.Errors++
+		}
+		suite.Cases = append(suite.Cases, entry)
+	}
+	return suite
+}
+
+func junitOutput(c Case) string {
+	var b strings.Builder
+	for _, finding := range c.Findings {
+		fmt.Fprintln(&b, "finding:", Printable(finding))
+	}
+	for _, m := range c.Measurements {
+		fmt.Fprintln(&b, "measured:", Printable(m.describe()))
+	}
+	for _, effect := range c.Unobserved {
+		fmt.Fprintln(&b, "not observed:", Printable(effect))
+	}
+	// Both servers take this marker as an order to publish a file of the CI machine.
+	return strings.ReplaceAll(b.String(), "[[ATTACHMENT|", "[ [ATTACHMENT|")
+}
+
+func totalSeconds(cases ...Case) string {
+	var sum float64
+	for _, c := range cases {
+		sum += c.Seconds
+	}
+	return strconv.FormatFloat(sum, 'f', 3, 64)
+}
+
+// conclusion gives the grounds for the run's verdict in a sentence.
+func (r *Run) conclusion() string {
+	total := r.Total()
+	switch {
+	case total.Fail > 0:
+		return fmt.Sprintf("The device deviates from the standard in %d of %s.", total.Fail, count(total.Cases(), "case"))
+	case !r.Complete:
+		return "No deviation was seen, but the run did not finish."
+	case total.Inconclusive > 0:
+		return fmt.Sprintf("No deviation was seen, but %s could not be judged.", count(total.Inconclusive, "case"))
+	case total.Pass == 0:
+		return "No case passed, so the run shows nothing about the device."
+	case total.NotTested > 0 && r.Options.Strict:
+		return fmt.Sprintf("No deviation was seen, but %s could not be tested, which a strict run does not accept.", count(total.NotTested, "case"))
+	case total.NotTested > 0:
+		return fmt.Sprintf("No deviation was seen in the %s tested. %s could not be tested.", count(total.Pass, "case"), count(total.NotTested, "further case"))
+	}
+	return fmt.Sprintf("No deviation was seen in the %s tested.", count(total.Pass, "case"))
+}

@@ -1,0 +1,157 @@
+package reports
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+)
+
+// Load reads the record of a finished run from its folder, or from the path of its report.json.
+func Load(path string) (*Run, error) {
+	dir, name := path, recordFile
+	if info, err := os.Stat(path); err == nil && !info.IsDir() {
+		dir, name = filepath.Split(path)
+	}
+	stored, err := readRecord(dir, name)
+	if err != nil {
+		return nil, err
+	}
+	return decodeRecord(filepath.Join(dir, name), stored)
+}
+
+func readRecord(dir, name string) ([]byte, error) {
+	if info, err := os.Stat(filepath.Clean(dir)); err != nil || !info.IsDir() {
+		return nil, fmt.Errorf("there is no folder %s; name the folder that a run wrote", dir)
+	}
+	stored, err := readStored(dir, name)
+	switch {
+	case errors.Is(err, fs.ErrNotExist) && exists(dir, journalFile):
+		return nil, fmt.Errorf("the run in %s has not finished; if it was killed, `fsoetest report %[1]s` makes its files", dir)
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, fmt.Errorf("%s holds no %s; name the folder that a run wrote", dir, name)
+	}
+	return stored, err
+}
+
+func decodeRecord(path string, stored []byte) (*Run, error) {
+	var run Run
+	err := json.Unmarshal(stored, &run)
+	if err == nil || run.Schema > Schema {
+		err = run.check()
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s is not a record that this fsoetest can read: %w", path, err)
+	}
+	return &run, nil
+}
+
+func (r *Run) check() error {
+	switch {
+	case r.Schema > Schema:
+		return fmt.Errorf("it has schema %d, and this version knows up to %d; use a newer one", r.Schema, Schema)
+	case r.Schema < 1:
+		return errors.New("it names no schema")
+	}
+	seen := map[string]bool{}
+	for _, c := range r.Cases {
+		if !slices.Contains(verdicts, c.Verdict) {
+			return fmt.Errorf("case %q has the unknown verdict %q", c.ID, c.Verdict)
+		}
+		if seen[c.ID] {
+			return fmt.Errorf("case %q is listed twice", c.ID)
+		}
+		seen[c.ID] = true
+	}
+	return nil
+}
+
+func encodeJSON(v any) ([]byte, error) {
+	var b bytes.Buffer
+	encoder := json.NewEncoder(&b)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", " ")
+	err := encoder.Encode(v)
+	return b.Bytes(), err
+}
+
+// seal writes the record, the files made from it and, last, the sums.
+func seal(dir string, run *Run) error {
+	run.Verdict, run.Evidence = run.Judge(), nil
+	for _, name := range []string{traceFile, benchFile, serialFile} {
+		if name == serialFile && !exists(dir, name) {
+			continue
+		}
+		sum, err := sumOfFile(dir, name)
+		if err != nil {
+			return err
+		}
+		run.Evidence = append(run.Evidence, Digest{name, sum})
+	}
+	stored, err := encodeJSON(run.storable())
+	if err != nil {
+		return err
+	}
+	if err := replaceFile(dir, recordFile, stored); err != nil {
+		return err
+	}
+	derived, err := derive(dir, stored)
+	if err != nil {
+		return err
+	}
+	return writeSums(dir, slices.Concat([]Digest{{recordFile, sumOf(stored)}}, derived, run.Evidence))
+}
+
+// derive starts from the stored octets, never from a Run in memory, so that it gives the same files at any later time.
+func derive(dir string, stored []byte) ([]Digest, error) {
+	run, err := decodeRecord(filepath.Join(dir, recordFile), stored)
+	if err != nil {
+		return nil, err
+	}
+	run.Verdict = run.Judge()
+	junit, err := renderJUnit(run)
+	if err != nil {
+		return nil, err
+	}
+	if err := replaceFile(dir, junitFile, junit); err != nil {
+		return nil, err
+	}
+	return []Digest{{junitFile, sumOf(junit)}}, nil
+}
+
+// storable returns a copy that JSON can hold: one reading that is not a number must not cost the whole record.
+func (r *Run) storable() *Run {
+	run := *r
+	run.Distributions = filter(r.Distributions, Distribution.finite)
+	run.Cases = make([]Case, len(r.Cases))
+	for i, c := range r.Cases {
+		run.Cases[i] = c.storable()
+	}
+	return &run
+}
+
+func (c Case) storable() Case {
+	readings := len(c.Measurements) + len(c.Distributions)
+	c.Measurements = filter(c.Measurements, Measurement.finite)
+	c.Distributions = filter(c.Distributions, Distribution.finite)
+	if lost := readings - len(c.Measurements) - len(c.Distributions); lost > 0 {
+		c.Unobserved = append(slices.Clip(c.Unobserved), count(lost, "measurement")+" gave no finite number")
+	}
+	return c
+}
+
+func (m Measurement) finite() bool { return finite(&m.Value, &m.Uncertainty, m.Min, m.Max) }
+
+func (d Distribution) finite() bool {
+	return finite(&d.Median, &d.P99, &d.Max, d.Limit) &&
+		!slices.ContainsFunc(d.Bins, func(b Bin) bool { return !finite(&b.From, &b.To) })
+}
+
+func finite(values ...*float64) bool {
+	return !slices.ContainsFunc(values, func(v *float64) bool { return v != nil && (math.IsNaN(*v) || math.IsInf(*v, 0)) })
+}
