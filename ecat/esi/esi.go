@@ -1,0 +1,170 @@
+// Package esi reads and writes EtherCAT SubDevice Information files (ETG.2000),
+// as far as they describe process data, start-up and safety parameters.
+package esi
+
+import "time"
+
+// File is one ESI file, with the modules of the files that it refers to.
+type File struct {
+	Path       string
+	Vendor     uint32
+	VendorName string
+	Devices    []*Device
+	Modules    []*Module
+	// Missing lists the files that this one refers to and that are not there.
+	Missing []string
+}
+
+// Contents is what a device and a module have in common.
+type Contents struct {
+	// Type is the short name, such as EL1904.
+	Type, Name string
+	// Outputs are the RxPDOs and Inputs the TxPDOs.
+	Outputs, Inputs []PDO
+	InitCmds        []InitCmd
+	// ParameterSets holds, for each safety connection, the SafetyParaMapping
+	// entries that travel in the handshake.
+	ParameterSets [][]Parameter
+	// SRA is set where further safety parameters travel by mailbox, and only their checksum in the handshake.
+	SRA bool
+}
+
+// Device is one revision of a SubDevice.
+type Device struct {
+	Contents
+	Product, Revision uint32
+	// PDOGroup orders the device's own PDOs among those of its modules.
+	PDOGroup     int
+	SyncManagers []SyncManager
+	// CoE is nil for a device without it.
+	CoE     *CoE
+	OpModes []OpMode
+	Slots   []Slot
+	// DownloadModuleList asks for the configured modules to be written to 0xF030.
+	DownloadModuleList bool
+	// ConfigData is the start of the EEPROM, which sets up the SubDevice controller.
+	ConfigData []byte
+
+	dictionary dictionary
+}
+
+// Module is something that fits a slot of a modular device.
+type Module struct {
+	Contents
+	Ident    uint32
+	Class    string
+	PDOGroup int
+	// OpMode names the distributed-clock mode that the module needs.
+	OpMode string
+}
+
+// CoE lists the optional CoE services of a device.
+type CoE struct {
+	PDOAssign, PDOConfig, CompleteAccess bool
+}
+
+// Use is what a sync manager is for.
+type Use string
+
+// The uses of a sync manager.
+const (
+	MailboxOut Use = "MBoxOut"
+	MailboxIn  Use = "MBoxIn"
+	Outputs    Use = "Outputs"
+	Inputs     Use = "Inputs"
+)
+
+// SyncManager is the default setting of one sync manager.
+type SyncManager struct {
+	Use         Use
+	Start, Size uint16
+	Control     uint8
+}
+
+// Dependence says how an index moves when its module is plugged in.
+type Dependence struct{ OnSlot, OnSlotGroup bool }
+
+// Unassigned is the SyncManager of a PDO that is not in use by default.
+const Unassigned = -1
+
+// PDO is one process data object.
+type PDO struct {
+	Index       uint16
+	Moves       Dependence
+	Name        string
+	SyncManager int
+	Entries     []Entry
+	// OverwrittenByModule marks a device's PDO that gives way to those of its modules.
+	OverwrittenByModule bool
+}
+
+// Entry is one mapped object. Index 0 is padding.
+type Entry struct {
+	Index    uint16
+	Moves    Dependence
+	Subindex uint8
+	Bits     int
+	Name     string
+	DataType string
+}
+
+// Parameter is a safety parameter with the little-endian values that the object
+// dictionary gives for it. Each is nil where it gives none.
+type Parameter struct {
+	Entry
+	Default, Min, Max []byte
+}
+
+// Transition is a change of the EtherCAT state, by the initials of its two ends.
+type Transition string
+
+// The transitions on the way up that can carry a download.
+const (
+	InitToPreOp   Transition = "IP"
+	PreOpToSafeOp Transition = "PS"
+	SafeOpToOp    Transition = "SO"
+)
+
+// InitCmd is a start-up download.
+type InitCmd struct {
+	Transitions    []Transition
+	Index          uint16
+	Moves          Dependence
+	Subindex       uint8
+	Data           []byte
+	CompleteAccess bool
+	Comment        string
+	// OverwrittenByModule marks a device's download that gives way to a module's download to the same object.
+	OverwrittenByModule bool
+}
+
+// OpMode is one way of synchronising the device. The first is the default.
+type OpMode struct {
+	Name string
+	// AssignActivate is the value of registers 0x0980 and 0x0981; 0 means no distributed clock.
+	AssignActivate uint16
+	Sync0, Sync1   Sync
+}
+
+// Sync times one sync signal. Where Cycle is zero, a positive Factor multiplies
+// the bus cycle and a negative one divides it.
+type Sync struct {
+	Cycle, Shift time.Duration
+	Factor       int
+}
+
+// Slot takes from Min to Max modules, of the listed idents or classes.
+type Slot struct {
+	Name     string
+	Min, Max int
+	Idents   []uint32
+	Classes  []string
+	// Default is the ident of the module that is there unless another is chosen, or 0.
+	Default uint32
+	Group   int
+	// PDOStep and IndexStep are how far indices move for each slot and for each slot group.
+	PDOStep, IndexStep Step
+}
+
+// Step is how far a dependent index moves.
+type Step struct{ Slot, SlotGroup uint16 }
