@@ -1,0 +1,35 @@
+package mailbox
+
+import "fsoetest/ecat"
+
+// The objects that describe a device and its process data.
+const (
+	DeviceType        uint16 = 0x1000
+	DeviceName        uint16 = 0x1008
+	Identity          uint16 = 0x1018
+	SyncManagerUses   uint16 = 0x1C00
+	FirstAssignment   uint16 = 0x1C10
+	FirstSyncSettings uint16 = 0x1C30
+	ConfiguredModules uint16 = 0xF030
+	DetectedModules   uint16 = 0xF050
+)
+
+// Assignment returns the object that lists a sync manager's PDOs.
+func Assignment(syncManager int) uint16 { return FirstAssignment + uint16(syncManager) }
+
+// EntryBytes returns an entry as a mapping object holds it.
+func EntryBytes(e ecat.Entry) []byte {
+	return le.AppendUint16([]byte{uint8(e.Bits), e.Subindex}, e.Index)
+}
+
+// ParseEntry decodes one value of a mapping object.
+func ParseEntry(value uint32) ecat.Entry {
+	return ecat.Entry{Index: uint16(value >> 16), Subindex: uint8(value >> 8), Bits: int(uint8(value))}
+}
+
+// Number decodes an unsigned value of up to four octets. Devices often give more octets than the type has.
+func Number(b []byte) uint32 {
+	var value [4]byte
+	copy(value[:], b)
+	return le.Uint32(value[:])
+}

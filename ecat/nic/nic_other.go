@@ -1,0 +1,27 @@
+//go:build !linux
+
+package nic
+
+import (
+	"fmt"
+	"runtime"
+
+	"fsoetest/ecat"
+)
+
+var errPlatform = fmt.Errorf("%w, and this is %s: run the bench on Linux, or use the udp link", ErrUnsupported, runtime.GOOS)
+
+// NIC is an interface that this process holds for itself.
+type NIC struct{ ecat.Wire }
+
+// Open fails on this system.
+func Open(string) (*NIC, error) { return nil, errPlatform }
+
+// Timestamped is false on this system.
+func (*NIC) Timestamped() (sent, received bool) { return false, false }
+
+// CountForeign fails on this system.
+func CountForeign(string) (stop func() (int, error), err error) { return nil, errPlatform }
+
+// CarriesDefaultRoute fails on this system.
+func CarriesDefaultRoute(string) (bool, error) { return false, errPlatform }

@@ -1,0 +1,191 @@
+package nic
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"time"
+	"unsafe"
+
+	"github.com/mdlayher/packet"
+	"golang.org/x/sys/unix"
+
+	"fsoetest/ecat"
+	"fsoetest/internal/clock"
+)
+
+// eagerWait is how long after sending we poll rather than sleep. Waking a thread takes longer
+// than a nearby device needs to answer.
+const eagerWait = 50 * time.Microsecond
+
+// socket is a packet socket used through bare system calls: the runtime's poller allocates,
+// and rounds deadlines up to a millisecond.
+type socket struct {
+	fd       int
+	clock    clock.Real
+	stamps   stampConverter
+	lastSent clock.Time
+
+	stampedSent, stampedReceived bool
+
+	// What the kernel fills in lives here, so that nothing escapes to the heap for each call.
+	header  unix.Msghdr
+	vector  unix.Iovec
+	from    unix.RawSockaddrLinklayer
+	control [32]uint64
+}
+
+func openSocket(link *net.Interface) (*socket, error) {
+	conn, err := listen(link, ecat.EtherType, nil)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = conn.Close() }()
+	if err := usable(link); err != nil {
+		return nil, err
+	}
+	fd, err := detach(conn)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", link.Name, err)
+	}
+	// Without timestamps, the clock is read around each call.
+	_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_TIMESTAMPING, unix.SOF_TIMESTAMPING_SOFTWARE|
+		unix.SOF_TIMESTAMPING_RX_SOFTWARE|unix.SOF_TIMESTAMPING_TX_SOFTWARE|unix.SOF_TIMESTAMPING_OPT_TSONLY)
+	return &socket{fd: fd}, nil
+}
+
+// detach returns a descriptor that the runtime's poller does not watch once conn is closed.
+func detach(conn *packet.Conn) (fd int, err error) {
+	// Other MainDevices send to multicast addresses.
+	if err := conn.SetPromiscuous(true); err != nil {
+		return 0, err
+	}
+	raw, err := conn.SyscallConn()
+	if err != nil {
+		return 0, err
+	}
+	failure := raw.Control(func(watched uintptr) { fd, err = unix.FcntlInt(watched, unix.F_DUPFD_CLOEXEC, 0) })
+	return fd, errors.Join(failure, err)
+}
+
+func (s *socket) close() error { return unix.Close(s.fd) }
+
+// boundTo reports whether the socket still reaches link, and forgets an error from when it was down.
+func (s *socket) boundTo(link *net.Interface) bool {
+	_, _ = unix.GetsockoptInt(s.fd, unix.SOL_SOCKET, unix.SO_ERROR)
+	address, _ := unix.Getsockname(s.fd)
+	bound, ok := address.(*unix.SockaddrLinklayer)
+	return ok && bound.Ifindex == link.Index
+}
+
+func (s *socket) send(frame []byte) (clock.Time, error) {
+	sent := s.clock.Now()
+	_, err := unix.Write(s.fd, frame)
+	// A full queue loses the frame, as the cable may.
+	if err != nil && !errors.Is(err, unix.ENOBUFS) && !errors.Is(err, unix.EAGAIN) {
+		return sent, err
+	}
+	// A stamp may be that of an earlier frame, but this one did not leave before it.
+	if stamp, ok := s.takeSendStamp(); ok {
+		if span, ok := s.stamps.convert(stamp); ok && span.Earliest <= s.clock.Now() {
+			sent, s.stampedSent = max(sent, span.Earliest), true
+		}
+	}
+	s.lastSent = sent
+	return sent, nil
+}
+
+func (s *socket) takeSendStamp() (time.Time, bool) {
+	if _, errno := s.read(nil, unix.MSG_ERRQUEUE); errno != 0 {
+		return time.Time{}, false
+	}
+	return s.stamp()
+}
+
+func (s *socket) receive(buffer []byte, deadline clock.Time) (int, clock.Time, error) {
+	for {
+		// Read first, so that a stall of ours after the read cannot pass for silence.
+		now := s.clock.Now()
+		length, errno := s.read(buffer, 0)
+		switch {
+		case errno == 0 && s.from.Pkttype != unix.PACKET_OUTGOING:
+			return length, s.arrival(), nil
+		case errno == 0 || errno == unix.EINTR:
+		case errno != unix.EAGAIN:
+			return 0, now, errno
+		case now >= deadline:
+			return 0, now, ecat.ErrTimeout
+		case now.Sub(s.lastSent) > eagerWait:
+			s.wait(deadline.Sub(now))
+		default:
+			// The far end may be a process that waits for this core.
+			_, _, _ = unix.RawSyscall(unix.SYS_SCHED_YIELD, 0, 0, 0)
+		}
+	}
+}
+
+func (s *socket) arrival() clock.Time {
+	at := s.clock.Now()
+	if stamp, ok := s.stamp(); ok {
+		if span, ok := s.stamps.convert(stamp); ok {
+			at, s.stampedReceived = min(at, span.Latest), true
+		}
+	}
+	return at
+}
+
+// wait sleeps until a frame arrives. It may return early.
+func (s *socket) wait(limit time.Duration) {
+	watched := [1]unix.PollFd{{Fd: int32(s.fd), Events: unix.POLLIN}}
+	timeout := unix.NsecToTimespec(int64(limit))
+	_, _ = unix.Ppoll(watched[:], &timeout, nil) // the read that follows reports any failure
+	if watched[0].Revents&unix.POLLERR != 0 {
+		s.takeSendStamp() // one that came too late would wake us for ever
+	}
+}
+
+// read is recvmsg without waiting. unix.Recvmsg would allocate the sender's address.
+func (s *socket) read(buffer []byte, flags uintptr) (int, unix.Errno) {
+	s.vector.Base = unsafe.SliceData(buffer)
+	s.vector.SetLen(len(buffer))
+	s.header = unix.Msghdr{
+		Name: (*byte)(unsafe.Pointer(&s.from)), Namelen: unix.SizeofSockaddrLinklayer,
+		Iov: &s.vector, Iovlen: 1, Control: (*byte)(unsafe.Pointer(&s.control)),
+	}
+	s.header.SetControllen(int(unsafe.Sizeof(s.control)))
+	length, _, errno := unix.RawSyscall(unix.SYS_RECVMSG, uintptr(s.fd), uintptr(unsafe.Pointer(&s.header)), flags|unix.MSG_DONTWAIT)
+	return int(length), errno
+}
+
+// stamp returns the software timestamp that came with the last read.
+func (s *socket) stamp() (time.Time, bool) {
+	for rest := unsafe.Slice(s.header.Control, s.header.Controllen); len(rest) >= unix.SizeofCmsghdr; {
+		header, data, next, err := unix.ParseOneSocketControlMessage(rest)
+		if err != nil {
+			break
+		}
+		if header.Level == unix.SOL_SOCKET && header.Type == unix.SCM_TIMESTAMPING && len(data) >= int(unsafe.Sizeof(unix.Timespec{})) {
+			software := (*unix.Timespec)(unsafe.Pointer(&data[0]))
+			return time.Unix(software.Unix()), software.Nano() != 0
+		}
+		rest = next
+	}
+	return time.Time{}, false
+}
+
+// stampConverter turns the kernel's calendar times into clock times. The two clocks keep their
+// distance unless the calendar is set, or we are interrupted between reading one and the other.
+// Either shows as a changed distance, and then the stamp is not used.
+type stampConverter struct{ distance time.Duration }
+
+const stampTolerance = time.Microsecond
+
+func (c *stampConverter) convert(stamp time.Time) (clock.Span, bool) {
+	return c.check(stamp, clock.Real{}.FromWall(stamp))
+}
+
+func (c *stampConverter) check(stamp time.Time, at clock.Time) (clock.Span, bool) {
+	previous := c.distance
+	c.distance = time.Duration(stamp.UnixNano()) - time.Duration(at)
+	return clock.Span{Earliest: at.Add(-stampTolerance), Latest: at.Add(stampTolerance)}, (c.distance - previous).Abs() < stampTolerance
+}
