@@ -26,6 +26,9 @@ const (
 	journalFile = "journal.log" // only while the run lasts
 )
 
+// recordedFiles are written as the run goes, and cannot be made again.
+var recordedFiles = []string{traceFile, benchFile, serialFile}
+
 const (
 	fileMode   = 0o666 // less the umask
 	folderMode = 0o777

@@ -69,5 +69,12 @@ func (s *Selftest) Write(dir string) error {
 	if err := os.MkdirAll(dir, folderMode); err != nil {
 		return writeError(dir, err)
 	}
-	return replaceFile(dir, selftestRecordFile, stored)
+	if err := replaceFile(dir, selftestRecordFile, stored); err != nil {
+		return err
+	}
+	document, err := s.renderPDF(sumOf(stored))
+	if err != nil {
+		return err
+	}
+	return replaceFile(dir, selftestPDFFile, document)
 }

@@ -83,7 +83,7 @@ func encodeJSON(v any) ([]byte, error) {
 // seal writes the record, the files made from it and, last, the sums.
 func seal(dir string, run *Run) error {
 	run.Verdict, run.Evidence = run.Judge(), nil
-	for _, name := range []string{traceFile, benchFile, serialFile} {
+	for _, name := range recordedFiles {
 		if name == serialFile && !exists(dir, name) {
 			continue
 		}
@@ -121,7 +121,11 @@ func derive(dir string, stored []byte) ([]Digest, error) {
 	if err := replaceFile(dir, junitFile, junit); err != nil {
 		return nil, err
 	}
-	return []Digest{{junitFile, sumOf(junit)}}, nil
+	document, err := renderPDF(run, sumOf(stored))
+	if err != nil {
+		return nil, err
+	}
+	return []Digest{{pdfFile, sumOf(document)}, {junitFile, sumOf(junit)}}, replaceFile(dir, pdfFile, document)
 }
 
 // storable returns a copy that JSON can hold: one reading that is not a number must not cost the whole record.

@@ -1,0 +1,42 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"fsoetest/reports"
+)
+
+func init() { commands = append(commands, newReportCommand) }
+
+func newReportCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "report DIR",
+		Short: "Render a stored run's PDF and JUnit file again",
+		Long: `Render report.pdf and junit.xml again from the record in DIR, octet for octet.
+
+If the run was killed, make its full set of files, marked incomplete, from the
+results that reached the disk. A record that no longer matches SHA256SUMS is refused.
+
+The exit code is 0 when the files were written, whatever the run's verdict.`,
+		Example: "  fsoetest report runs/firmware-1.4",
+		Args:    cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			notes, err := reports.Render(args[0])
+			if errors.Is(err, reports.ErrWrite) {
+				return exitError{exitBench, err}
+			}
+			if err != nil {
+				return err
+			}
+			for _, note := range notes {
+				fmt.Fprintln(cmd.ErrOrStderr(), "note:", reports.Printable(note))
+			}
+			fmt.Fprintln(cmd.OutOrStdout(), "Wrote", filepath.Join(args[0], "report.pdf"))
+			return nil
+		},
+	}
+}

@@ -1,0 +1,141 @@
+package pdf
+
+import (
+	"fmt"
+	"strings"
+	"unicode"
+
+	"golang.org/x/image/font"
+	"golang.org/x/image/font/gofont/gobold"
+	"golang.org/x/image/font/gofont/gomono"
+	"golang.org/x/image/font/gofont/goregular"
+	"golang.org/x/image/font/sfnt"
+	"golang.org/x/image/math/fixed"
+	"golang.org/x/text/unicode/norm"
+)
+
+// Face is a typeface.
+type Face int
+
+// The embedded faces.
+const (
+	Regular Face = iota
+	Bold
+	Mono
+)
+
+var faces = [...]struct {
+	name string
+	ttf  []byte
+}{{"goregular", goregular.TTF}, {"gobold", gobold.TTF}, {"gomono", gomono.TTF}}
+
+// Color is 0xRRGGBB.
+type Color uint32
+
+// None, as a fill or a stroke, draws nothing.
+const None Color = 1 << 24
+
+func (c Color) rgb() (r, g, b int) { return int(c >> 16 & 0xFF), int(c >> 8 & 0xFF), int(c & 0xFF) }
+
+// Font is a face at a size in points, in a color.
+type Font struct {
+	Face  Face
+	Size  float64
+	Color Color
+}
+
+const mmPerPoint = 25.4 / 72
+
+// In returns the font in another color.
+func (f Font) In(color Color) Font {
+	f.Color = color
+	return f
+}
+
+func (f Font) leading() float64 { return f.Size * mmPerPoint * 1.32 }
+
+// metrics knows the advance of a face's characters in ems, and which ones it lacks.
+type metrics struct {
+	font     *sfnt.Font
+	buffer   sfnt.Buffer
+	advances map[rune]float64
+}
+
+const lacking = -1
+
+func (m *metrics) advance(r rune) float64 {
+	if advance, known := m.advances[r]; known {
+		return advance
+	}
+	const em = 1000
+	m.advances[r] = lacking
+	glyph, err := m.font.GlyphIndex(&m.buffer, r)
+	if err != nil || glyph == 0 || !unicode.IsGraphic(r) {
+		return lacking
+	}
+	if width, err := m.font.GlyphAdvance(&m.buffer, glyph, fixed.I(em), font.HintingNone); err == nil {
+		m.advances[r] = float64(width.Round()) / em
+	}
+	return m.advances[r]
+}
+
+// legible composes accents, and spells a character that the face lacks as its code point.
+func (d *Doc) legible(face Face, s string) string {
+	var b strings.Builder
+	for _, r := range norm.NFC.String(s) {
+		switch {
+		case r == '\t' || r == '\n' || r == '\r':
+			b.WriteByte(' ')
+		case d.metrics[face].advance(r) == lacking:
+			fmt.Fprintf(&b, "[U+%04X]", r)
+		default:
+			b.WriteRune(r)
+		}
+	}
+	return b.String()
+}
+
+// Width returns the width of s on one line.
+func (d *Doc) Width(f Font, s string) float64 { return d.width(f, d.legible(f.Face, s)) }
+
+func (d *Doc) width(f Font, legible string) (width float64) {
+	for _, r := range legible {
+		width += d.metrics[f.Face].advance(r)
+	}
+	return width * f.Size * mmPerPoint
+}
+
+// split cuts off the first line of legible text: at a space if it can, else within the word.
+func (d *Doc) split(f Font, text string, width float64) (first, rest string) {
+	room, lastBreak := width/(f.Size*mmPerPoint), 0
+	for i, r := range text {
+		if r == ' ' {
+			lastBreak = i
+		}
+		if room -= d.metrics[f.Face].advance(r); room >= 0 || i == 0 {
+			continue
+		}
+		if lastBreak > 0 {
+			i = lastBreak
+		} else if open := strings.LastIndex(text[:i], "["); open > 0 && !strings.Contains(text[open:i], "]") {
+			i = open // not within a code point
+		}
+		return text[:i], strings.TrimLeft(text[i:], " ")
+	}
+	return text, ""
+}
+
+// Fit shortens s to one line of the given width.
+func (d *Doc) Fit(f Font, s string, width float64) string {
+	s = d.legible(f.Face, s)
+	if d.width(f, s) <= width {
+		return s
+	}
+	room := width - d.width(f, "…")
+	for i, r := range s {
+		if room -= d.width(f, string(r)); room < 0 {
+			return s[:i] + "…"
+		}
+	}
+	return s
+}

@@ -1,0 +1,325 @@
+package reports
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"fsoetest/reports/internal/pdf"
+)
+
+// series is the readings of one quantity in one case, under the same limits.
+type series struct {
+	caseID   string
+	readings []Measurement
+}
+
+func (r *Run) series() (all []series) {
+	for _, c := range r.Cases {
+		for _, group := range groupBy(c.Measurements, func(m Measurement) [3]string { return [3]string{m.Name, m.Unit, m.limits()} }) {
+			all = append(all, series{c.ID, group.members})
+		}
+	}
+	return all
+}
+
+// extent returns the least and the greatest value, and the greatest uncertainty.
+func (s series) extent() (least, greatest, uncertainty float64) {
+	least, greatest = math.Inf(1), math.Inf(-1)
+	for _, m := range s.readings {
+		least, greatest, uncertainty = min(least, m.Value), max(greatest, m.Value), max(uncertainty, m.Uncertainty)
+	}
+	return least, greatest, uncertainty
+}
+
+func (s series) values() string {
+	least, greatest, _ := s.extent()
+	if number(least) == number(greatest) {
+		return quantity(least, s.readings[0].Unit)
+	}
+	return number(least) + " to " + quantity(greatest, s.readings[0].Unit)
+}
+
+func (r *report) measurements() {
+	all := r.run.series()
+	var latencies []plotted
+	var blinking []Case
+	for _, c := range r.run.Cases {
+		for _, d := range c.Distributions {
+			latencies = append(latencies, plotted{c.ID, d})
+		}
+		if len(c.Waveforms) > 0 {
+			blinking = append(blinking, c)
+		}
+	}
+	var bench []plotted
+	for _, d := range r.run.Distributions {
+		bench = append(bench, plotted{"bench", d})
+	}
+	r.expiries(filter(all, func(s series) bool { return strings.HasPrefix(s.readings[0].Name, "watchdog") }))
+	r.histograms("Reply latency", latencies)
+	r.histograms("The bench's own timing", bench)
+	r.waveforms(blinking)
+	if all == nil {
+		return
+	}
+	r.heading("Measured values", 40)
+	var rows []pdf.Row
+	for _, s := range all {
+		first, values := s.readings[0], cell(cellFont, s.values())
+		if slices.ContainsFunc(s.readings, Measurement.outside) {
+			values = tintedCell(Fail, s.values())
+		}
+		_, _, uncertainty := s.extent()
+		rows = append(rows, row(cell(smallFont, s.caseID), cell(smallFont, first.Name), cell(cellFont, fmt.Sprint(len(s.readings))),
+			values, cell(cellFont, "± "+quantity(uncertainty, first.Unit)), cell(cellFont, first.limits())))
+	}
+	r.table([]float64{idWidth, 0, 8, 30, 21, 28}, head("Case", "Quantity", "n", "Values", "Uncertainty", "Limits"), rows)
+}
+
+// plotHeading reports whether there is anything to plot, and says so if not.
+func (r *report) plotHeading(title string, plots int, caption string) bool {
+	if plots == 0 {
+		r.heading(title, 0)
+		r.say("Not measured in this run.")
+		return false
+	}
+	r.heading(title, 75)
+	r.say(caption)
+	return true
+}
+
+// scale maps values onto a stretch of the page, and holds them within it.
+type scale struct{ from, to, start, end float64 }
+
+func (s scale) at(v float64) float64 {
+	share := (v - s.from) / (s.to - s.from)
+	if math.IsNaN(share) {
+		share = 0.5
+	}
+	return s.start + min(1, max(0, share))*(s.end-s.start)
+}
+
+// ticks returns round values within the scale.
+func (s scale) ticks(about float64) (ticks []float64) {
+	rough := (s.to - s.from) / about
+	if !(rough > 0) || math.IsInf(rough, 0) {
+		return nil
+	}
+	step := math.Pow(10, math.Floor(math.Log10(rough)))
+	for _, factor := range []float64{1, 2, 5, 10} {
+		if step*factor >= rough {
+			step *= factor
+			break
+		}
+	}
+	for i := range int(about) + 1 {
+		if tick := (math.Ceil(s.from/step) + float64(i)) * step; tick <= s.to {
+			ticks = append(ticks, tick)
+		}
+	}
+	return ticks
+}
+
+func (r *report) tick(x, y float64, label string) {
+	r.Line(axisPen, pdf.At(x, y), pdf.At(x, y+0.9))
+	r.Text(pdf.At(x, y+2.6), pdf.Centre, noteFont, label)
+}
+
+func (r *report) expiries(all []series) {
+	if !r.plotHeading("Watchdog expiries", len(all), "Each line is scaled to its own limits, which the green band shows. An expiry lies somewhere "+
+		"on its bar; it is a deviation, and red, only if the whole bar is outside the band.") {
+		return
+	}
+	for _, s := range all {
+		r.expiry(s)
+	}
+	r.Space(4)
+}
+
+func (r *report) expiry(s series) {
+	const labelWidth, valueWidth, height = 56.0, 28.0, 8.6
+	top, first := r.Reserve(height), s.readings[0]
+	least, greatest, uncertainty := s.extent()
+	low, high := least-uncertainty, greatest+uncertainty
+	if first.Min != nil {
+		low = *first.Min
+	}
+	if first.Max != nil {
+		high = *first.Max
+	}
+	low, high = min(low, high), max(low, high)
+	margin := max((high-low)*0.6, 1e-9)
+	x := scale{low - margin, high + margin, pdf.Left + labelWidth, pdf.Right - valueWidth}
+	green, paleGreen := Pass.colors()
+	r.Text(pdf.At(pdf.Left, top+2.6), pdf.Start, smallFont, r.Fit(smallFont, first.Name, labelWidth-2))
+	r.Text(pdf.At(pdf.Left, top+5.8), pdf.Start, noteFont, r.Fit(noteFont, s.caseID, labelWidth-2))
+	r.Text(pdf.At(pdf.Right, top+height/2), pdf.End, smallFont, r.Fit(smallFont, s.values(), valueWidth-1))
+	if first.limits() != "" {
+		left, right := x.start, x.end
+		if first.Min != nil {
+			left = x.at(low)
+			r.Text(pdf.At(left-1, top+height-1.8), pdf.End, noteFont.In(green), quantity(low, first.Unit))
+		}
+		if first.Max != nil {
+			right = x.at(high)
+			r.Text(pdf.At(right+1, top+height-1.8), pdf.Start, noteFont.In(green), quantity(high, first.Unit))
+		}
+		r.Box(pdf.At(left, top+0.8), right-left, height-1.6, paleGreen, pdf.None)
+	}
+	for i, m := range s.readings {
+		y, pen := top+1+4.6*(float64(i)+0.5)/float64(len(s.readings)), pdf.Pen{Color: navy, Width: 0.35}
+		if m.outside() {
+			pen.Color, _ = Fail.colors()
+		}
+		r.Line(pen, pdf.At(x.at(m.Value-m.Uncertainty), y), pdf.At(x.at(m.Value+m.Uncertainty), y))
+		if at := x.at(m.Value); m.Value < x.from || m.Value > x.to {
+			r.Arrow(pen, pdf.At(at+math.Copysign(4, x.from-m.Value), y), pdf.At(at, y)) // off the scale
+		} else {
+			r.Box(pdf.At(at-0.45, y-0.45), 0.9, 0.9, pen.Color, pdf.None)
+		}
+	}
+	r.Line(gridPen, pdf.At(pdf.Left, top+height), pdf.At(pdf.Right, top+height))
+}
+
+type plotted struct {
+	source string
+	Distribution
+}
+
+const histogramHeight = 52
+
+func (r *report) histograms(title string, plots []plotted) {
+	plots = filter(plots, func(p plotted) bool { return p.Count > 0 })
+	if !r.plotHeading(title, len(plots), "The number of readings is on a logarithmic scale, so that a single late one shows.") {
+		return
+	}
+	for pair := range slices.Chunk(plots, 2) {
+		top := r.Reserve(histogramHeight)
+		for i, p := range pair {
+			r.histogram(pdf.At(pdf.Left+float64(i)*(pdf.Width+6)/2, top), (pdf.Width-6)/2, p)
+		}
+	}
+}
+
+func (r *report) histogram(at pdf.Point, width float64, p plotted) {
+	summary := fmt.Sprintf("%s; median %s, p99 %s, greatest %s", count(p.Count, "reading"), number(p.Median), number(p.P99), quantity(p.Max, p.Unit))
+	if p.Limit != nil {
+		summary += "; limit " + quantity(*p.Limit, p.Unit)
+	}
+	r.Text(pdf.At(at.X, at.Y+2), pdf.Start, strongFont, r.Fit(strongFont, p.Name+" ("+p.source+")", width))
+	r.Text(pdf.At(at.X, at.Y+5.8), pdf.Start, noteFont, r.Fit(noteFont, summary, width))
+	bins := filter(p.Bins, func(b Bin) bool { return b.Count > 0 })
+	tallest := 1
+	for _, b := range bins {
+		tallest = max(tallest, b.Count)
+	}
+	decades := math.Floor(math.Log10(float64(tallest))) + 1
+	y := scale{-0.3, decades, at.Y + histogramHeight - 11, at.Y + 10}
+	x := newValueAxis(p.Distribution, bins, at.X+10, at.X+width-3)
+	for decade := 0.0; decade <= decades; decade++ {
+		r.Line(gridPen, pdf.At(x.start, y.at(decade)), pdf.At(x.end, y.at(decade)))
+		r.Text(pdf.At(x.start-1, y.at(decade)), pdf.End, noteFont, number(math.Pow(10, decade)))
+	}
+	for _, b := range bins {
+		top := y.at(math.Log10(float64(b.Count)))
+		r.Box(pdf.At(x.place(b.From), top), max(0.6, x.place(b.To)-x.place(b.From)-0.15), y.start-top, blue, pdf.None)
+	}
+	if p.Limit != nil && x.place(*p.Limit) < x.end {
+		red, _ := Fail.colors()
+		r.Line(pdf.Pen{Color: red, Width: 0.3, Dashed: true}, pdf.At(x.place(*p.Limit), y.start), pdf.At(x.place(*p.Limit), y.end))
+		r.Text(pdf.At(x.place(*p.Limit)-1, y.end+2), pdf.End, noteFont.In(red), "limit")
+	}
+	r.Line(axisPen, pdf.At(x.start, y.end), pdf.At(x.start, y.start), pdf.At(x.end, y.start))
+	for _, value := range x.marks() {
+		r.tick(x.place(value), y.start, number(value))
+	}
+	r.Text(pdf.At((x.start+x.end)/2, y.start+6), pdf.Centre, noteFont, r.Fit(noteFont, p.Unit, width))
+}
+
+// valueAxis is logarithmic where the tail is so long that the bulk would shrink to a line.
+type valueAxis struct {
+	scale
+	logarithmic bool
+}
+
+func newValueAxis(d Distribution, bins []Bin, start, end float64) valueAxis {
+	greatest, leastEdge := d.Max, math.Inf(1)
+	for _, b := range bins {
+		greatest = max(greatest, b.To)
+		if leastEdge = min(leastEdge, b.To); b.From > 0 {
+			leastEdge = min(leastEdge, b.From)
+		}
+	}
+	if d.Limit != nil && *d.Limit < 20*greatest {
+		greatest = max(greatest, *d.Limit)
+	}
+	if leastEdge > 0 && greatest > 100*leastEdge {
+		return valueAxis{scale{math.Floor(math.Log10(leastEdge * 0.9)), math.Ceil(math.Log10(greatest * 1.01)), start, end}, true}
+	}
+	return valueAxis{scale: scale{0, max(greatest*1.1, 1e-3), start, end}}
+}
+
+func (a valueAxis) place(v float64) float64 {
+	if a.logarithmic {
+		v = math.Log10(max(v, 0))
+	}
+	return a.at(v)
+}
+
+func (a valueAxis) marks() []float64 {
+	if !a.logarithmic {
+		return a.ticks(7)
+	}
+	marks := a.ticks(min(7, a.to-a.from))
+	for i, decade := range marks {
+		marks[i] = math.Pow(10, decade)
+	}
+	return marks
+}
+
+// shownWaveforms is for each case, and keeps a passing run short.
+const shownWaveforms = 3
+
+func (r *report) waveforms(cases []Case) {
+	if !r.plotHeading("LED waveforms", len(cases), "The LED is lit where the trace is filled. Times are in milliseconds; the figures above a trace are the lengths of its phases.") {
+		return
+	}
+	for _, c := range cases {
+		for _, w := range last(c.Waveforms, shownWaveforms) {
+			r.waveform(c.ID, w)
+		}
+		if more := len(c.Waveforms) - shownWaveforms; more > 0 {
+			r.Paragraph(noteFont, fmt.Sprintf("%s has %s in %s.", c.ID, count(more, "earlier waveform"), recordFile))
+		}
+	}
+	r.Space(3)
+}
+
+func (r *report) waveform(caseID string, w Waveform) {
+	top := r.Reserve(17.5)
+	high, low := top+7.5, top+12
+	x := scale{0, w.Millis, pdf.Left + 2, pdf.Right - 4}
+	tiny := pdf.Font{Size: 5.5, Color: muted}
+	r.Text(pdf.At(pdf.Left, top+2.2), pdf.Start, smallFont, r.Fit(smallFont, caseID+": "+w.Name, pdf.Width))
+	var trace []pdf.Point
+	from, on := 0.0, w.On
+	for i, to := range append(slices.Clip(w.Edges), w.Millis) {
+		left, right, y := x.at(from), x.at(to), low
+		if on {
+			y = high
+			r.Box(pdf.At(left, high), right-left, low-high, 0xC9DAF0, pdf.None)
+		}
+		// The first and the last phase are cut off by the window, so their lengths mean nothing.
+		if length := fmt.Sprintf("%.0f", to-from); i > 0 && i < len(w.Edges) && r.Width(tiny, length)+0.4 < right-left {
+			r.Text(pdf.At((left+right)/2, high-1.4), pdf.Centre, tiny, length)
+		}
+		trace = append(trace, pdf.At(left, y), pdf.At(right, y))
+		from, on = to, !on
+	}
+	r.Line(pdf.Pen{Color: navy, Width: 0.25}, trace...)
+	for _, ms := range x.ticks(12) {
+		r.tick(x.at(ms), low+0.4, number(ms))
+	}
+}

@@ -1,0 +1,236 @@
+package reports
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"fsoetest/reports/internal/pdf"
+)
+
+const (
+	ink    pdf.Color = 0x1B1F24
+	muted  pdf.Color = 0x59636E
+	navy   pdf.Color = 0x17365D
+	blue   pdf.Color = 0x4F81BD
+	white  pdf.Color = 0xFFFFFF
+	ground pdf.Color = 0xEEF1F5
+	grid   pdf.Color = 0xC5CBD3
+)
+
+var (
+	titleFont   = pdf.Font{Face: pdf.Bold, Size: 22, Color: navy}
+	sectionFont = pdf.Font{Face: pdf.Bold, Size: 13, Color: navy}
+	headingFont = pdf.Font{Face: pdf.Bold, Size: 10, Color: navy}
+	bodyFont    = pdf.Font{Size: 9, Color: ink}
+	cellFont    = pdf.Font{Size: 8, Color: ink}
+	strongFont  = pdf.Font{Face: pdf.Bold, Size: 8, Color: ink}
+	smallFont   = pdf.Font{Size: 7, Color: ink}
+	noteFont    = pdf.Font{Size: 7, Color: muted}
+	hexFont     = pdf.Font{Face: pdf.Mono, Size: 7, Color: ink}
+
+	gridPen = pdf.Pen{Color: grid, Width: 0.15}
+	axisPen = pdf.Pen{Color: muted, Width: 0.2}
+)
+
+// colors returns a verdict's strong color and the pale ground that goes with it.
+func (v Verdict) colors() (strong, pale pdf.Color) {
+	switch v {
+	case Pass:
+		return 0x1A7335, 0xDFF2E3
+	case Fail:
+		return 0xB71C1C, 0xFBDCDC
+	case NotTested:
+		return 0x3D5A98, 0xE0E8F8
+	case NotApplicable:
+		return muted, 0xECECEC
+	}
+	return 0x8F5600, 0xFFEFC7
+}
+
+func (v Verdict) words() string { return strings.ReplaceAll(string(v), "-", " ") }
+
+// sheet is a document in the house style.
+type sheet struct{ *pdf.Doc }
+
+// section is a numbered part of a document.
+type section struct {
+	title  string
+	write  func()
+	anchor pdf.Anchor
+}
+
+func text(f pdf.Font, words string) pdf.Text { return pdf.Text{Font: f, Words: words} }
+
+func cell(f pdf.Font, words string) pdf.Cell { return pdf.Cell{Texts: []pdf.Text{text(f, words)}} }
+
+func row(cells ...pdf.Cell) pdf.Row { return pdf.Row{Cells: cells} }
+
+func head(titles ...string) (cells []pdf.Cell) {
+	for _, title := range titles {
+		cells = append(cells, pdf.Cell{Texts: []pdf.Text{text(strongFont.In(white), title)}, Fill: navy})
+	}
+	return cells
+}
+
+// band is a row that heads the rows below it.
+func band(columns int, words string) pdf.Row {
+	return pdf.Row{Lead: true, Cells: []pdf.Cell{{Texts: []pdf.Text{text(strongFont.In(navy), words)}, Fill: ground, Span: columns}}}
+}
+
+func verdictCell(v Verdict) pdf.Cell { return tintedCell(v, v.words()) }
+
+func tintedCell(v Verdict, words string) pdf.Cell {
+	strong, pale := v.colors()
+	return pdf.Cell{Texts: []pdf.Text{text(strongFont.In(strong), words)}, Fill: pale}
+}
+
+func pageCell(anchor *pdf.Anchor) pdf.Cell {
+	return pdf.Cell{Texts: []pdf.Text{{Font: cellFont}}, Link: anchor}
+}
+
+func (s sheet) say(words string) {
+	s.Paragraph(bodyFont, words)
+	s.Space(2)
+}
+
+func (s sheet) table(columns []float64, head []pdf.Cell, rows []pdf.Row) {
+	s.Table(pdf.Table{Columns: columns, Head: head, Rows: rows})
+	s.Space(4)
+}
+
+func (s sheet) label(title string) {
+	s.Space(1)
+	s.Need(30)
+	s.Paragraph(headingFont, title)
+	s.Space(1.5)
+}
+
+// heading is a label with a bookmark, and with room for what follows it.
+func (s sheet) heading(title string, room float64) {
+	s.Need(room)
+	s.Bookmark(title, 1, nil)
+	s.label(title)
+}
+
+func (s sheet) contents(sections []*section) {
+	s.Bookmark("Contents", 0, nil)
+	s.label("Contents")
+	var rows []pdf.Row
+	for i, part := range sections {
+		title := cell(cellFont, part.title)
+		title.Link = &part.anchor
+		rows = append(rows, row(cell(strongFont, fmt.Sprint(i+1)), title, pageCell(&part.anchor)))
+	}
+	s.table([]float64{8, 0, 12}, nil, rows)
+}
+
+func (s sheet) sections(sections []*section) {
+	for i, part := range sections {
+		title := fmt.Sprintf("%d  %s", i+1, part.title)
+		s.Space(4)
+		s.Need(60)
+		s.Bookmark(title, 0, &part.anchor)
+		s.Paragraph(sectionFont, title)
+		y := s.Reserve(3.5) + 0.5
+		s.Line(pdf.Pen{Color: navy, Width: 0.3}, pdf.At(pdf.Left, y), pdf.At(pdf.Right, y))
+		part.write()
+	}
+}
+
+func (s sheet) title(title, subtitle string) {
+	s.Bookmark("Summary", 0, nil)
+	s.Paragraph(titleFont, title)
+	s.Paragraph(pdf.Font{Size: 11, Color: muted}, subtitle)
+	s.Space(4)
+}
+
+func (s sheet) verdictBox(v Verdict, subject, grounds string) {
+	strong, pale := v.colors()
+	s.table([]float64{50, 0}, nil, []pdf.Row{row(
+		pdf.Cell{Fill: strong, Align: pdf.Centre, Texts: []pdf.Text{
+			text(cellFont.In(white), "Verdict"), text(pdf.Font{Face: pdf.Bold, Size: 16, Color: white}, strings.ToUpper(v.words()))}},
+		pdf.Cell{Fill: pale, Texts: []pdf.Text{
+			{Font: pdf.Font{Face: pdf.Bold, Size: 12, Color: ink}, Words: subject, MaxLines: 3}, text(bodyFont, grounds)}},
+	)})
+}
+
+// notices shows what a reader must know before trusting the verdict.
+func (s sheet) notices(notices []Fact) {
+	strong, pale := Inconclusive.colors()
+	var rows []pdf.Row
+	for _, n := range notices {
+		rows = append(rows, row(
+			pdf.Cell{Fill: pale, Texts: []pdf.Text{text(headingFont.In(strong), strings.ToUpper(n.Label))}},
+			pdf.Cell{Fill: pale, Texts: []pdf.Text{{Font: bodyFont, Words: n.Value, MaxLines: 4}}}))
+	}
+	if rows != nil {
+		s.table([]float64{50, 0}, nil, rows)
+	}
+}
+
+func (s sheet) facts(facts []Fact) {
+	var rows []pdf.Row
+	for _, f := range facts {
+		rows = append(rows, row(cell(cellFont.In(muted), f.Label), cell(cellFont, f.Value)))
+	}
+	s.table([]float64{42, 0}, nil, rows)
+}
+
+func (s sheet) signatures() {
+	s.Together(func() {
+		s.label("Signatures")
+		for _, role := range []string{"Tested by", "Reviewed by"} {
+			y := s.Reserve(19) + 13
+			s.Text(pdf.At(pdf.Left, y-1.5), pdf.Start, strongFont, role)
+			for i, caption := range []string{"Name", "Place and date", "Signature"} {
+				x := pdf.Left + 25 + float64(i)*50.5
+				s.Line(axisPen, pdf.At(x, y), pdf.At(x+46, y))
+				s.Text(pdf.At(x, y+2.5), pdf.Start, noteFont, caption)
+			}
+		}
+	})
+}
+
+// margins is what every page says, so that no page misleads on its own.
+type margins struct {
+	title, subject string
+	notices        []Fact
+	tool           Tool
+	date           time.Time
+	recordSum      string
+}
+
+// recordMark is how a PDF names the record that it was made from.
+const recordMark = "record-sha256:"
+
+func reportNumber(recordSum string) string { return strings.ToUpper(recordSum[:12]) }
+
+func (s sheet) render(m margins) ([]byte, error) {
+	const headY, footY = 14, 285
+	var flags []string
+	for _, n := range m.notices {
+		flags = append(flags, strings.ToUpper(n.Label))
+	}
+	flag := strings.Join(flags, " · ")
+	warning, _ := Inconclusive.colors()
+	flagFont := pdf.Font{Face: pdf.Bold, Size: 7, Color: warning}
+	subject := s.Fit(noteFont, m.title+" · "+m.subject, pdf.Width-s.Width(flagFont, flag)-5)
+	foot := fmt.Sprintf("Report %s · %s · pre-assessment evidence, not an ETG certificate", reportNumber(m.recordSum), m.date.UTC().Format(time.DateOnly))
+	info := pdf.Info{Title: m.title + ": " + m.subject, Creator: m.tool.describe(), Keywords: recordMark + m.recordSum, Date: m.date}
+	return s.Render(info, func(page, pages int) {
+		s.Text(pdf.At(pdf.Left, headY), pdf.Start, noteFont, subject)
+		s.Text(pdf.At(pdf.Right, headY), pdf.End, flagFont, flag)
+		s.Line(gridPen, pdf.At(pdf.Left, headY+3), pdf.At(pdf.Right, headY+3))
+		s.Line(gridPen, pdf.At(pdf.Left, footY-3), pdf.At(pdf.Right, footY-3))
+		s.Text(pdf.At(pdf.Left, footY), pdf.Start, noteFont, foot)
+		s.Text(pdf.At(pdf.Right, footY), pdf.End, noteFont, fmt.Sprintf("Page %d of %d", page, pages))
+	})
+}
+
+func timestamp(t time.Time) string {
+	if t.IsZero() {
+		return "not recorded"
+	}
+	return t.UTC().Format("2006-01-02 15:04:05 UTC")
+}
