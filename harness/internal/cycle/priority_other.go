@@ -1,0 +1,11 @@
+//go:build !linux
+
+package cycle
+
+import (
+	"time"
+
+	"fsoetest/internal/clock"
+)
+
+func sharpen(time.Duration) func(clock.Time) { return clock.Real{}.SleepUntil }
