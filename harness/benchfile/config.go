@@ -13,6 +13,8 @@ type Config struct {
 	// Path and Source are the file's name and its octets as saved.
 	Path   string
 	Source []byte
+	// Dir is the folder that holds the file, and in which commands run.
+	Dir string
 
 	Device   Device
 	Link     Link
@@ -152,7 +154,8 @@ type Source struct {
 	Port   string
 	Baud   int
 	Invert bool
-	// Map turns the device's own words, in lower case, into the standard's states or codes.
+	// Map turns the device's own words, in lower case, into the standard's
+	// states or codes, into hex octets, or into "on" and "off".
 	Map map[string]string
 }
 

@@ -1,0 +1,138 @@
+package benchfile
+
+import (
+	"slices"
+	"strings"
+)
+
+// The keys of each part of the file.
+var (
+	fileKeys   = []string{"version", "device", "link", "serial", "controls", "probes", "limits", "report"}
+	deviceKeys = []string{
+		"name", "role", "master_data", "slave_data", "fsoe_address", "connection_id", "watchdog", "app_parameters",
+		"invalid_app_parameters", "watchdog_range", "reaction_time", "test_data", "has_led", "built_in",
+	}
+	linkKeys = []string{
+		"type", "interface", "address", "cycle", "position", "connection", "output_offset", "input_offset",
+		"esi", "modules", "startup_sdos", "hold_outputs", "allow_default_route",
+	}
+	sdoKeys      = []string{"index", "subindex", "data"}
+	serialKeys   = []string{"port", "baud", "never"}
+	controlNames = []string{string(ResetConnection), string(ProcessData), string(FailSafeData), string(PowerCycle), string(Acknowledge)}
+	actionKeys   = []string{"send", "run", "ask", "pulse", "timeout", "width"}
+	probeNames   = []string{string(State), string(ErrorCode), string(SafeData), string(LED)}
+	sourceKeys   = []string{"match", "run", "input_bits", "modem_line", "gpio", "ask", "timeout", "port", "baud", "invert", "map"}
+	gpioKeys     = []string{"chip", "line"}
+	limitKeys    = []string{"soak", "hunt"}
+	reportKeys   = []string{"operator", "serial_number", "notes"}
+
+	sectionKeys = map[string][]string{
+		"device": deviceKeys, "link": linkKeys, "serial": serialKeys, "controls": controlNames,
+		"probes": probeNames, "limits": limitKeys, "report": reportKeys,
+	}
+)
+
+// section is a set of keys. The zero section is one that the file leaves out.
+type section struct {
+	at *node
+	// misspelt holds the keys that an unknown key was taken for, so that they are not also called missing.
+	misspelt []string
+}
+
+// section checks that n, which may be nil, is a mapping with only the known keys.
+func (d *decoder) section(n *node, known []string) section {
+	if n == nil {
+		return section{}
+	}
+	if n.kind != mapping {
+		d.fail(n, "expected keys with values; write `key: value` pairs, with a space after the colon, from: %s", strings.Join(known, ", "))
+		return section{}
+	}
+	s := section{at: n}
+	for _, child := range n.children {
+		if slices.Contains(known, child.name) {
+			continue
+		}
+		guess, alike := nearest(child.name, known)
+		switch home := homeOf(child.name); {
+		case home != "":
+			d.fail(child, "unknown key here (the nearest is %s); it belongs under %s, indented", guess, home)
+		case alike:
+			s.misspelt = append(s.misspelt, guess)
+			d.fail(child, "unknown key; did you mean %s?", guess)
+		default:
+			d.fail(child, "unknown key; the nearest is %s, and all are: %s", guess, strings.Join(known, ", "))
+		}
+	}
+	return s
+}
+
+// get returns the value of a key, or nil where the key is absent or has no value.
+func (s section) get(name string) *node {
+	if s.at == nil {
+		return nil
+	}
+	if n := s.at.child(name); n != nil && n.kind != empty {
+		return n
+	}
+	return nil
+}
+
+// require is get for a key that must have a value.
+func (d *decoder) require(s section, name, remedy string) *node {
+	n := s.get(name)
+	if n != nil || s.at == nil || slices.Contains(s.misspelt, name) {
+		return n
+	}
+	if blank := s.at.child(name); blank != nil {
+		d.fail(blank, "has no value; %s", remedy)
+	} else {
+		d.fail(&node{line: s.at.line, key: s.at.keyOf(name)}, "missing; %s", remedy)
+	}
+	return nil
+}
+
+// homeOf returns the section that has a key of this name.
+func homeOf(name string) string {
+	for _, home := range fileKeys {
+		if slices.Contains(sectionKeys[home], name) {
+			return home
+		}
+	}
+	return ""
+}
+
+// nearest returns the known word most like word, and whether it is like enough to be what was meant.
+func nearest(word string, known []string) (guess string, alike bool) {
+	word = shorten(word)
+	least := -1
+	for _, candidate := range known {
+		distance := editDistance(word, candidate)
+		if len(word) > 2 && (strings.Contains(candidate, word) || strings.Contains(word, candidate)) {
+			distance = min(distance, 2)
+		}
+		if least < 0 || distance < least {
+			guess, least = candidate, distance
+		}
+	}
+	return guess, least <= max(2, len(guess)/3)
+}
+
+// editDistance is Levenshtein's.
+func editDistance(a, b string) int {
+	row := make([]int, len(b)+1)
+	for j := range row {
+		row[j] = j
+	}
+	for i := range len(a) {
+		diagonal := row[0]
+		row[0] = i + 1
+		for j := range len(b) {
+			if a[i] != b[j] {
+				diagonal++
+			}
+			diagonal, row[j+1] = row[j+1], min(diagonal, row[j]+1, row[j+1]+1)
+		}
+	}
+	return row[len(b)]
+}
