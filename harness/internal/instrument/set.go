@@ -1,0 +1,159 @@
+// Package instrument works the bench's console, controls and probes. No method
+// waits for a device, a command or the operator, so all can be called between bus cycles.
+package instrument
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"sync"
+	"time"
+
+	"fsoetest/harness/benchfile"
+	"fsoetest/harness/internal/transport"
+	"fsoetest/internal/clock"
+)
+
+// Env is what the instruments use beside the bench file.
+type Env struct {
+	Clock clock.Clock
+	// Image is nil where the link has no standard process data.
+	Image transport.Image
+	// Log takes the console with timestamps, and may be nil.
+	Log io.Writer
+	// Keyboard and Screen are the operator's. Without a Keyboard, nobody is there.
+	Keyboard io.Reader
+	Screen   io.Writer
+	// Console, if set, stands in for the serial port. Its output comes in through Feed.
+	Console io.Writer
+}
+
+// Set is the instruments of one bench. On real time it is safe for concurrent use.
+type Set struct {
+	cfg      *benchfile.Config
+	env      Env
+	hardware hardware
+	virtual  bool
+	log      *logFile
+	operator *operator
+	// console is nil where the bench has none; ports includes it.
+	console *port
+	ports   []*port
+	probes  []*probe
+
+	closing context.Context
+	stop    context.CancelFunc
+	workers sync.WaitGroup
+
+	// mu guards the fields below, and those of the probes and ports that say so. Nothing waits while holding it.
+	mu        sync.Mutex
+	lines     ring[Line]
+	forbidden []Line
+	boot      bootWindow
+	pulses    []*pulse
+}
+
+// Open connects the console and the probes that cfg names.
+func Open(cfg *benchfile.Config, env Env) (*Set, error) { return open(cfg, env, realHardware{}) }
+
+func open(cfg *benchfile.Config, env Env, hw hardware) (*Set, error) {
+	s := &Set{cfg: cfg, env: env, hardware: hw, log: newLogFile(env.Log, env.Clock), lines: ring[Line]{limit: keptLines}}
+	_, s.virtual = env.Clock.(*clock.Virtual)
+	s.closing, s.stop = context.WithCancel(context.Background())
+	s.operator = &operator{keyboard: env.Keyboard, screen: env.Screen}
+	if err := s.connect(); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+func (s *Set) connect() error {
+	if serial := s.cfg.Serial; serial != nil {
+		s.console = s.portNamed("serial.port", serial.Port, serial.Baud)
+	} else if s.env.Console != nil {
+		s.console = s.portNamed("serial.port", "console", 0)
+	}
+	for _, name := range []benchfile.Probe{benchfile.State, benchfile.ErrorCode, benchfile.SafeData, benchfile.LED} {
+		if source, ok := s.cfg.Probes[name]; ok && !source.Ask {
+			s.probes = append(s.probes, newProbe(name, source))
+		}
+	}
+	for _, p := range s.probes {
+		if err := s.connectProbe(p); err != nil {
+			return fmt.Errorf("probes.%s: %w", p.name, err)
+		}
+	}
+	for name, action := range s.cfg.Controls {
+		if err := s.checkControl(action); err != nil {
+			return fmt.Errorf("controls.%s: %w", name, err)
+		}
+	}
+	for _, port := range s.ports {
+		if port.injected() {
+			continue
+		}
+		if err := port.start(); err != nil {
+			return fmt.Errorf("%s: %w", port.key, err)
+		}
+	}
+	if s.usesImage() && !s.virtual {
+		s.workers.Go(s.followImage)
+	}
+	return nil
+}
+
+func (s *Set) connectProbe(p *probe) error {
+	switch source := p.source; {
+	case source.Run != nil:
+		if err := findProgram(source.Run[0]); err != nil {
+			return err
+		}
+		if s.virtual {
+			return errors.New("a command cannot be polled on virtual time; test the device through `fsoetest sim`")
+		}
+		s.workers.Go(func() { s.followCommand(p) })
+	case source.InputBits != nil:
+		if s.env.Image == nil {
+			return errNoImage
+		}
+	case source.GPIO != nil:
+		return s.followGPIO(p)
+	default:
+		if p.port = s.console; source.Port != "" {
+			p.port = s.portNamed(fmt.Sprintf("probes.%s.port", p.name), source.Port, source.Baud)
+		}
+		if p.port == nil {
+			return errNoConsole
+		}
+		p.port.attach(p)
+	}
+	return nil
+}
+
+// Close ends pulses and commands, frees the ports and completes the log.
+func (s *Set) Close() error {
+	s.stop()
+	s.workers.Wait()
+	for _, port := range s.ports {
+		port.endLine()
+	}
+	return errors.Join(s.endPulses(), s.log.flush())
+}
+
+// pause waits on the host's clock, and reports whether the set is still open.
+func (s *Set) pause(d time.Duration) bool {
+	select {
+	case <-s.closing.Done():
+		return false
+	case <-time.After(d):
+		return true
+	}
+}
+
+// Feed takes output of the console that Env.Console stands for.
+func (s *Set) Feed(at clock.Time, text []byte) {
+	if s.console != nil {
+		s.console.receive(clock.Span{Earliest: at, Latest: at}, text)
+	}
+}
