@@ -66,11 +66,7 @@ func (s Signal) rawPhases() []phase {
 // phases returns the signal as an eye sees it, without bounce and dimming.
 // Light and dark alternate.
 func (s Signal) phases() (phases []phase, dimmed bool) {
-	raw := s.rawPhases()
-	if len(raw) == 1 {
-		return raw, false
-	}
-	for len(raw) > 0 {
+	for raw := s.rawPhases(); len(raw) > 0; {
 		next, count := raw[0], 1
 		if next.on || next.isRipple() {
 			for count < len(raw) && (raw[count].on || raw[count].isRipple()) {
@@ -81,12 +77,19 @@ func (s Signal) phases() (phases []phase, dimmed bool) {
 			dimmed = dimmed || pulsed
 		}
 		raw = raw[count:]
+		if next.open && next.isRipple() {
+			continue // it may be the stub of anything
+		}
 		if last := len(phases) - 1; last >= 0 && phases[last].on == next.on {
-			phases[last].end, phases[last].open = next.end, phases[last].open || next.open
+			phases[last].end = next.end
 		} else {
 			phases = append(phases, next)
 		}
 	}
+	if phases == nil {
+		phases = []phase{{on: s.On, start: instant(s.From), end: instant(s.To)}}
+	}
+	phases[0].open, phases[len(phases)-1].open = true, true
 	return phases, dimmed
 }
 

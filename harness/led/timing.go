@@ -57,7 +57,11 @@ func (r *rule) upper() time.Duration { return cmp.Or(r.max, math.MaxInt64) }
 // breaks reports whether p is outside the limits wherever its edges really were.
 func (r *rule) breaks(p phase) bool {
 	least, most := p.length()
-	return least > r.upper() || !p.open && most < r.min
+	if p.open {
+		// An edge just before the signal's end cannot be told from a ripple.
+		return least-ripple > r.upper()
+	}
+	return least > r.upper() || most < r.min
 }
 
 // measure bounds the length that the phases share. Each of them narrows it, so
