@@ -89,6 +89,13 @@ func (s Signal) phases() (phases []phase, dimmed bool) {
 	if phases == nil {
 		phases = []phase{{on: s.On, start: instant(s.From), end: instant(s.To)}}
 	}
+	for i := 1; i < len(phases); i++ {
+		if phases[i].on {
+			phases[i-1].end = phases[i].start
+		} else {
+			phases[i].start = phases[i-1].end
+		}
+	}
 	phases[0].open, phases[len(phases)-1].open = true, true
 	return phases, dimmed
 }
