@@ -106,7 +106,7 @@ func TestDefaults(t *testing.T) {
 func TestOtherSpellingsGiveTheSameBench(t *testing.T) {
 	clean := mustParse(t, sample(t))
 	for old, spellings := range map[string][]string{
-		"role: slave":    {"role: Slave", "Role: SLAVE", "role:\tslave", "role : 'slave'", "role: !!str slave"},
+		"role: slave":    {"role: Slave", "role:\u00A0slave", "Role: SLAVE", "role:\tslave", "role : 'slave'", "role: !!str slave"},
 		"type: ethercat": {"type: EtherCAT"},
 		"0x0A12":         {"2578", `"#x0A12"`, "16#0A12", "0X0a12", "'2578'", "16#0A_12", "0x0A12 # was: #x0A11", "0x0A12\t# tab"},
 		"100ms":          {"100 ms", "100\u00A0ms", "0.1s", "100 MS", "T#100ms", "100 msec", "100000 µs", "100ms\t"},
@@ -209,7 +209,7 @@ func TestAllMistakesAreListedAtOnce(t *testing.T) {
 	master_data: 3
     slave_data: 1
     fsoe_address: #x0A12
-    conection_id: 1
+    connection_di: 1
     watchdog: 100
 link: {type: udp}
 controls:

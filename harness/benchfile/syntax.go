@@ -53,7 +53,8 @@ func (d *decoder) mendIndentation(text string, tabWidth int) string {
 		if blockTextOpening.MatchString(content) {
 			blockIndent = len(indent)
 		}
-		lines[i] = indent + revealHashHex(strings.TrimRight(content, " \t\u00A0"))
+		content = strings.Replace(strings.TrimRight(content, " \t\u00A0"), ":\u00A0", ": ", 1)
+		lines[i] = indent + revealHashHex(content)
 	}
 	return strings.Join(lines, "\n") + "\n"
 }
@@ -153,6 +154,8 @@ func (d *decoder) syntaxError(lines []string, err error) {
 	switch {
 	case strings.Contains(cause, "escape"):
 		remedy = `put patterns and Windows paths in single quotes, as in '^STATE (\w+)'`
+	case strings.Contains(cause, "reserved character"):
+		remedy = "remove Markdown's ``` lines, and put text that begins with ` or @ in quotes"
 	case strings.Contains(cause, "mapping value is not allowed"):
 		remedy = "indent the keys of a section alike, and put text that holds a colon in quotes"
 	}

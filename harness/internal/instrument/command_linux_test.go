@@ -53,7 +53,7 @@ func TestCommandProbe(t *testing.T) {
 }
 
 func TestACommandInheritsNoFiles(t *testing.T) {
-	cfg, _ := ptyBench(t, consoleBench)
+	cfg, _ := ptyBench(t)
 	lines, err := mustOpen(t, cfg, Env{}, realHardware{}).run([]string{"ls", "-l", "/proc/self/fd/"}, soon)
 	gomega.NewWithT(t).Expect(strings.Join(lines, "\n"), err).To(gomega.And(gomega.ContainSubstring("pipe:"), gomega.Not(gomega.ContainSubstring("/dev/pts"))))
 }

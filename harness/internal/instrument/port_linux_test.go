@@ -30,8 +30,8 @@ func plugIn(t *testing.T, name string) *os.File {
 	return device
 }
 
-func ptyBench(t *testing.T, sections string) (cfg *benchfile.Config, device *os.File) {
-	cfg = benchWith(t, strings.Replace(sections, "/dev/console-under-test", "tty", 1))
+func ptyBench(t *testing.T) (cfg *benchfile.Config, device *os.File) {
+	cfg = benchWith(t, strings.Replace(consoleBench, "/dev/console-under-test", "tty", 1))
 	return cfg, plugIn(t, cfg.Serial.Port)
 }
 
@@ -46,7 +46,7 @@ func keepSaying(t *testing.T, s *Set, device *os.File, state string) {
 
 func TestAPtyThatIsUnpluggedAndComesBack(t *testing.T) {
 	g := gomega.NewWithT(t)
-	cfg, device := ptyBench(t, consoleBench)
+	cfg, device := ptyBench(t)
 	g.Expect(device.WriteString("ERR 4\nASSERT\n")).To(gomega.Equal(13))
 	var log sharedText
 	s := mustOpen(t, cfg, Env{Log: &log}, realHardware{})
@@ -70,7 +70,7 @@ func TestAPtyThatIsUnpluggedAndComesBack(t *testing.T) {
 }
 
 func TestAFloodIsReadThrough(t *testing.T) {
-	cfg, device := ptyBench(t, consoleBench)
+	cfg, device := ptyBench(t)
 	s := mustOpen(t, cfg, Env{}, realHardware{})
 	flood := strings.Repeat("chatter\n", 30000)
 	gomega.NewWithT(t).Eventually(func() (string, error) {
@@ -82,7 +82,7 @@ func TestAFloodIsReadThrough(t *testing.T) {
 
 func TestADeviceThatDoesNotReadIsNotWaitedFor(t *testing.T) {
 	t.Parallel()
-	cfg, _ := ptyBench(t, consoleBench)
+	cfg, _ := ptyBench(t)
 	cfg.Serial.Baud = 4000000
 	cfg.Controls[benchfile.ResetConnection] = benchfile.Action{Send: strings.Repeat("x", 128<<10)}
 	_, err := finish(mustOpen(t, cfg, Env{}, realHardware{}).Start(benchfile.ResetConnection))
