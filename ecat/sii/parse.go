@@ -31,7 +31,7 @@ func Parse(image []byte) (Info, error) { return Read(bytes.NewReader(image)) }
 func Read(eeprom io.ReaderAt) (Info, error) {
 	var p parser
 	fixed := make([]byte, categoriesAt)
-	for _, part := range [][2]int{{0, identityAt + 16}, {mailboxAt, protocolsAt + 2}, {sizeAt, categoriesAt}} {
+	for _, part := range [][2]int{{0, identityAt + identityLength}, {mailboxAt, protocolsAt + 2}, {sizeAt, categoriesAt}} {
 		if _, err := eeprom.ReadAt(fixed[part[0]:part[1]], int64(part[0])); errors.Is(err, io.EOF) {
 			return Info{}, fmt.Errorf("the SII ends within its first %d octets", categoriesAt)
 		} else if err != nil {
@@ -53,6 +53,17 @@ func Read(eeprom io.ReaderAt) (Info, error) {
 	return p.Info, nil
 }
 
+// ReadIdentity reads no more than the identity.
+func ReadIdentity(eeprom io.ReaderAt) (ecat.Identity, error) {
+	b := make([]byte, identityLength)
+	_, err := eeprom.ReadAt(b, identityAt)
+	return parseIdentity(b), err
+}
+
+func parseIdentity(b []byte) ecat.Identity {
+	return ecat.Identity{Vendor: le.Uint32(b), Product: le.Uint32(b[4:]), Revision: le.Uint32(b[8:]), Serial: le.Uint32(b[12:])}
+}
+
 type parser struct {
 	Info
 	strings []string
@@ -67,8 +78,7 @@ func (p *parser) parseFixed(b []byte) {
 		p.damaged("the checksum of the first words is wrong")
 	}
 	p.Alias = le.Uint16(b[aliasAt:])
-	id := b[identityAt:]
-	p.Identity = ecat.Identity{Vendor: le.Uint32(id), Product: le.Uint32(id[4:]), Revision: le.Uint32(id[8:]), Serial: le.Uint32(id[12:])}
+	p.Identity = parseIdentity(b[identityAt:])
 	box := b[mailboxAt:]
 	mailbox := Mailbox{
 		Out: Area{le.Uint16(box), le.Uint16(box[2:])},

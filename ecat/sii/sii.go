@@ -63,9 +63,10 @@ const (
 	versionAt    = 2 * 0x3F
 	categoriesAt = 2 * 0x40
 
-	protocolCoE = 0x04
-	maxSize     = 2 << 16 // as far as a 16-bit word address reaches
-	kibibit     = 128
+	identityLength = 16
+	protocolCoE    = 0x04
+	maxSize        = 2 << 16 // as far as a 16-bit word address reaches
+	kibibit        = 128
 )
 
 type category uint16

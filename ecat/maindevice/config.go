@@ -1,0 +1,148 @@
+package maindevice
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"fsoetest/ecat"
+	"fsoetest/ecat/internal/mailbox"
+)
+
+// Config says how to start a device. The zero value takes it as it describes itself.
+type Config struct {
+	// Cycle is how often the caller will call Exchange. Zero is without pause, or, with
+	// distributed clocks, at their Sync0 or every millisecond.
+	Cycle time.Duration
+	// Modules lists the ident in each slot. If it is nil, the detected modules are used.
+	Modules []uint32
+	// StartupSDOs are downloaded in PRE-OP, after the modules.
+	StartupSDOs []SDO
+	// AssignOutputs and AssignInputs, unless nil, choose the PDOs after that.
+	AssignOutputs, AssignInputs []uint16
+	// Fallback is the mapping from an ESI, for what the device does not tell by CoE.
+	Fallback ecat.Mapping
+	// SyncManagers are those from an ESI, by number, for a device whose SII lists none for process data.
+	SyncManagers []ecat.SyncManager
+	// DC starts the SYNC signals. Without it they are started only if the device insists.
+	DC DC
+	// Watchdog is for the sync manager. Zero means 100 ms, or five cycles if that is longer.
+	Watchdog time.Duration
+	// Patience, where it is longer, replaces the timeouts for states and for the mailbox.
+	Patience time.Duration
+}
+
+// DC holds the settings for distributed clocks.
+type DC struct {
+	// AssignActivate is the word of that name in the ESI, usually 0x0300. Zero is off.
+	AssignActivate uint16
+	// Sync0 is the cycle of SYNC0; zero means Config.Cycle.
+	Sync0 time.Duration
+	// Sync1 is the time from SYNC0 to SYNC1, and Shift moves SYNC0.
+	Sync1, Shift time.Duration
+}
+
+func (c *Config) check() error {
+	const longest = time.Second
+	for _, d := range []time.Duration{c.DC.Sync0, c.DC.Sync1, c.DC.Shift.Abs()} {
+		if d < 0 || d > longest {
+			return fmt.Errorf("a time of %v for distributed clocks is out of range: use at most %v", d, longest)
+		}
+	}
+	if c.Cycle < 0 || c.Cycle > longest {
+		return fmt.Errorf("a cycle of %v is out of range: use at most %v", c.Cycle, longest)
+	}
+	return nil
+}
+
+// Configure takes the whole bus to INIT and this device to PRE-OP, sets it up and learns its
+// mapping. It writes no process data.
+func (d *Device) Configure(ctx context.Context, config Config) (*Process, error) {
+	if err := config.check(); err != nil {
+		return nil, err
+	}
+	mapping, err := d.prepare(ctx, &config)
+	if err != nil {
+		return nil, d.blame(err)
+	}
+	p, err := newProcess(d, config, mapping)
+	return p, d.blame(err)
+}
+
+func (d *Device) prepare(ctx context.Context, config *Config) (ecat.Mapping, error) {
+	d.patience = config.Patience
+	err := d.bus.reset(ctx)
+	if err == nil {
+		err = d.toPreOp(ctx)
+	}
+	if err == nil {
+		err = d.downloadSettings(ctx, config)
+	}
+	if err != nil {
+		return ecat.Mapping{}, err
+	}
+	return d.mapping(ctx, config)
+}
+
+func (d *Device) downloadSettings(ctx context.Context, config *Config) error {
+	if err := d.configureModules(ctx, config.Modules); err != nil {
+		return fmt.Errorf("setting the modules: %w", err)
+	}
+	for i, sdo := range config.StartupSDOs {
+		if err := d.download(ctx, sdo); err != nil {
+			return fmt.Errorf("start-up SDO %d of %d: %w", i+1, len(config.StartupSDOs), err)
+		}
+	}
+	if err := d.assign(ctx, config, ecat.Outputs, config.AssignOutputs); err != nil {
+		return err
+	}
+	return d.assign(ctx, config, ecat.Inputs, config.AssignInputs)
+}
+
+func (d *Device) assign(ctx context.Context, config *Config, use ecat.Use, pdos []uint16) error {
+	numbers := d.syncManagers(config).of(use)
+	if pdos == nil || len(numbers) == 0 && len(pdos) == 0 {
+		return nil
+	}
+	if len(numbers) == 0 {
+		return fmt.Errorf("there is no sync manager for PDO 0x%04X: check the ESI file", pdos[0])
+	}
+	items := make([]uint32, len(pdos))
+	for i, index := range pdos {
+		items[i] = uint32(index)
+	}
+	if err := d.writeList(ctx, mailbox.Assignment(numbers[0]), 2, items); err != nil {
+		return fmt.Errorf("assigning the PDOs: %w", err)
+	}
+	return nil
+}
+
+// DetectedModules returns the ident in each slot, 0 for an empty one, or nil if the device has no such list.
+func (d *Device) DetectedModules(ctx context.Context) ([]uint32, error) {
+	modules, err := d.detectedModules(ctx)
+	return modules, d.blame(err)
+}
+
+func (d *Device) detectedModules(ctx context.Context) ([]uint32, error) {
+	modules, err := d.readList(ctx, mailbox.DetectedModules)
+	if refused(err) {
+		return nil, nil
+	}
+	return modules, err
+}
+
+func (d *Device) configureModules(ctx context.Context, given []uint32) (err error) {
+	modules := given
+	if given == nil {
+		if modules, err = d.detectedModules(ctx); len(modules) == 0 {
+			return err
+		}
+	}
+	err = d.writeList(ctx, mailbox.ConfiguredModules, 4, modules)
+	// A device that does not take the list does not check it either; if it does, it refuses SAFE-OP.
+	if given == nil && refused(err) || errors.Is(err, ecat.AbortNoObject) || errors.Is(err, ErrNoCoE) {
+		return nil
+	}
+	return err
+}

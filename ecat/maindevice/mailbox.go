@@ -1,0 +1,240 @@
+package maindevice
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"fsoetest/ecat"
+	"fsoetest/ecat/internal/esc"
+	"fsoetest/ecat/internal/mailbox"
+)
+
+const (
+	mailboxTimeout = 5 * time.Second
+	repeatTimeout  = 200 * time.Millisecond
+	maxEmergencies = 256
+	maxStale       = 64
+)
+
+// postOffice is our side of a device's mailbox.
+type postOffice struct {
+	open        bool
+	counter     uint8
+	last        []byte // message read
+	emergencies []ecat.Emergency
+}
+
+// Emergencies returns the emergencies that have come since the last call, up to 256.
+// It looks into the mailbox, which takes a few round trips, if that has been in use.
+func (d *Device) Emergencies(ctx context.Context) (emergencies []ecat.Emergency, err error) {
+	if d.post.open {
+		err = d.blame(d.drain(ctx))
+	}
+	emergencies, d.post.emergencies = d.post.emergencies, nil
+	return emergencies, err
+}
+
+func (d *Device) mailboxManagers() (out, in esc.SyncManager) {
+	box := d.SII.Mailbox
+	return esc.SyncManager{Start: box.Out.Start, Length: box.Out.Length, Control: esc.ControlMailboxOut, Enabled: true},
+		esc.SyncManager{Start: box.In.Start, Length: box.In.Length, Control: esc.ControlMailboxIn, Enabled: true}
+}
+
+func (d *Device) mailboxRegisters() []byte {
+	out, in := d.mailboxManagers()
+	return append(out.Bytes(), in.Bytes()...)
+}
+
+// openMailbox takes the device to PRE-OP. One that was found in OP stays there, since leaving
+// would change its outputs.
+func (d *Device) openMailbox(ctx context.Context) error {
+	if box := d.SII.Mailbox; !box.CoE || min(box.Out.Length, box.In.Length) < mailbox.MinSize {
+		return ErrNoCoE
+	}
+	if d.post.open {
+		return nil
+	}
+	status, err := d.status(ctx)
+	if err != nil {
+		return err
+	}
+	if status.State == ecat.Op {
+		// The counter that was last used is unknown, so let a message go by that may be dropped.
+		d.post.open = true
+		if err := d.drain(ctx); err != nil {
+			return err
+		}
+		return d.send(ctx, mailbox.Message{Kind: mailbox.Abort, Index: mailbox.DeviceType, Abort: ecat.AbortWrongState})
+	}
+	if err := d.clean(ctx); err != nil {
+		return err
+	}
+	return d.toPreOp(ctx)
+}
+
+// mailboxState is what the two sync managers show.
+type mailboxState struct {
+	outFull, inFull   bool
+	repeat, repeatAck bool
+}
+
+func (d *Device) mailboxState(ctx context.Context) (mailboxState, error) {
+	registers, err := d.read(ctx, esc.SyncManagers, 2*esc.SyncManagerLength)
+	if err != nil {
+		return mailboxState{}, err
+	}
+	out, in := registers, registers[esc.SyncManagerLength:]
+	return mailboxState{
+		out[esc.SMStatus]&esc.SMFull != 0, in[esc.SMStatus]&esc.SMFull != 0,
+		in[esc.SMActivation]&esc.SMRepeat != 0, in[esc.SMPDIControl]&esc.SMRepeatAck != 0,
+	}, nil
+}
+
+// drain empties the mailbox of all that is not the reply to come.
+func (d *Device) drain(ctx context.Context) error {
+	for range maxStale {
+		if _, got, err := d.collect(ctx); err != nil || !got {
+			return err
+		}
+	}
+	return nil // it never stops talking, so our reply must be picked out
+}
+
+// collect takes one message from the mailbox if there is one, and keeps it if it is an emergency.
+func (d *Device) collect(ctx context.Context) (m mailbox.Message, got bool, err error) {
+	state, err := d.mailboxState(ctx)
+	if err != nil || !state.inFull {
+		return m, false, err
+	}
+	raw, repeated, err := d.readMailbox(ctx, state)
+	if err != nil || raw == nil {
+		return m, false, err
+	}
+	m, err = mailbox.Parse(raw)
+	// If it was the request that was lost, the repeat has brought back the message before.
+	again := repeated && m.Counter != 0 && bytes.Equal(raw, d.post.last)
+	if d.post.last = raw; again || err != nil {
+		return mailbox.Message{}, true, nil
+	}
+	if m.Kind == mailbox.Emergency && len(d.post.emergencies) < maxEmergencies {
+		d.post.emergencies = append(d.post.emergencies, m.Emergency)
+	}
+	return m, true, nil
+}
+
+// readMailbox returns nil if the mailbox turns out to be empty.
+func (d *Device) readMailbox(ctx context.Context, state mailboxState) (raw []byte, repeated bool, err error) {
+	const attempts = 16
+	in := d.SII.Mailbox.In
+	for range attempts {
+		answer, err := d.bus.once(ctx, request{ecat.FPRD, d.station(), esc.Register(in.Start), make([]byte, in.Length)})
+		if err == nil && answer.WorkingCounter() == 1 {
+			return slices.Clone(answer.Data()), repeated, nil
+		}
+		if !errors.Is(err, ErrLost) {
+			return nil, false, err
+		}
+		state.repeat, repeated = !state.repeat, true
+		if err := d.askToRepeat(ctx, state.repeat); err != nil {
+			return nil, false, err
+		}
+	}
+	return nil, false, fmt.Errorf("frames of %d octets do not come back: check the cable and the adapter", in.Length)
+}
+
+func (d *Device) askToRepeat(ctx context.Context, toggle bool) error {
+	activation := uint8(esc.SMEnable)
+	if toggle {
+		activation |= esc.SMRepeat
+	}
+	if err := d.write(ctx, setting{esc.SyncManagerAt(esc.MailboxIn) + esc.SMActivation, []byte{activation}}); err != nil {
+		return err
+	}
+	err := d.bus.poll(repeatTimeout, func() (bool, error) {
+		state, err := d.mailboxState(ctx)
+		return state.repeatAck == toggle, err
+	})
+	if errors.Is(err, errPollTimeout) {
+		return nil // not every device can repeat, and the message may still be there
+	}
+	return err
+}
+
+// send puts a message into the mailbox.
+func (d *Device) send(ctx context.Context, m mailbox.Message) error {
+	d.post.counter = mailbox.NextCounter(d.post.counter)
+	m.Counter = d.post.counter
+	out := d.SII.Mailbox.Out
+	whole := make([]byte, out.Length)
+	copy(whole, m.Bytes())
+	// After a lost frame the message goes again with the same counter: the device drops a second copy.
+	err := d.bus.poll(max(mailboxTimeout, d.patience), func() (bool, error) {
+		answer, err := d.bus.once(ctx, request{ecat.FPWR, d.station(), esc.Register(out.Start), whole})
+		if err == nil && answer.WorkingCounter() == 1 {
+			return true, nil
+		}
+		if err != nil && !errors.Is(err, ErrLost) {
+			return false, err
+		}
+		_, err = d.mailboxState(ctx)
+		return false, err
+	})
+	if errors.Is(err, errPollTimeout) {
+		return d.mailboxSilence(ctx, "takes no message")
+	}
+	return err
+}
+
+func (d *Device) mailboxSilence(ctx context.Context, what string) error {
+	status, err := d.status(ctx)
+	if err != nil {
+		return err
+	}
+	return fmt.Errorf("the mailbox %s, in %v: switch the device off and on", what, status)
+}
+
+// ask sends an SDO message and returns its reply. It asks again while the device is busy.
+func (d *Device) ask(ctx context.Context, question mailbox.Message, wanted mailbox.Kind) (reply mailbox.Message, err error) {
+	const attempts, pause = 5, 10 * time.Millisecond
+	for range attempts {
+		if err := d.drain(ctx); err != nil {
+			return reply, err
+		}
+		if err := d.send(ctx, question); err != nil {
+			return reply, err
+		}
+		if reply, err = d.awaitReply(ctx, question, wanted); !errors.Is(err, mailbox.Busy) && !errors.Is(err, mailbox.NoMemory) {
+			break
+		}
+		if err := d.bus.pause(pause); err != nil {
+			return reply, err
+		}
+	}
+	return reply, err
+}
+
+func (d *Device) awaitReply(ctx context.Context, question mailbox.Message, wanted mailbox.Kind) (m mailbox.Message, err error) {
+	err = d.bus.poll(max(mailboxTimeout, d.patience), func() (bool, error) {
+		if m, _, err = d.collect(ctx); err != nil {
+			return false, err
+		}
+		same := m.Index == question.Index && (m.Subindex == question.Subindex || question.Complete)
+		switch {
+		case m.Kind == mailbox.Error:
+			return false, m.Error
+		case m.Kind == mailbox.Abort && (same || m.Index == 0 || wanted.Segment()):
+			return false, m.Abort
+		case wanted.Segment():
+			return m.Kind == wanted && m.Toggle == question.Toggle, nil
+		}
+		return m.Kind == wanted && same, nil
+	})
+	if errors.Is(err, errPollTimeout) {
+		err = d.mailboxSilence(ctx, "gives no reply")
+	}
+	return m, err
+}

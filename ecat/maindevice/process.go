@@ -1,0 +1,230 @@
+package maindevice
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"fsoetest/ecat"
+	"fsoetest/ecat/internal/esc"
+	"fsoetest/internal/clock"
+)
+
+const (
+	// cyclicTimeout leaves time for another frame before the usual watchdog expires.
+	cyclicTimeout = 40 * time.Millisecond
+	defaultCycle  = time.Millisecond
+	// slowestOwnCycle is for a device without distributed clocks, while we cycle by ourselves.
+	slowestOwnCycle = 10 * time.Millisecond
+)
+
+var errNotStarted = errors.New("the device has not been started")
+
+// Process is the exchange of process data with one device.
+type Process struct {
+	device   *Device
+	config   Config
+	mapping  ecat.Mapping
+	prepared bool // the device is in PRE-OP as Configure left it
+	watchdog time.Duration
+	follower *follower // nil without distributed clocks
+
+	outputLength, inputLength int
+	frames                    []*flight
+	parts                     []part // that carry process data
+	outputs, inputs           part
+	status, time              part
+
+	lastSent clock.Time
+	// lost counts the cycles in a row that did not come back, the first at lostSince.
+	lost      int
+	lostSince clock.Time
+}
+
+// part is one datagram in the cyclic frames.
+type part struct {
+	frame   *flight
+	number  int
+	counter uint16 // that it must come back with
+}
+
+func (p part) asked() ecat.Datagram  { return p.frame.asked[p.number] }
+func (p part) answer() ecat.Datagram { return p.frame.answers[p.number] }
+
+// Trip is one completed cycle. Between Sent and Received the outputs reached the device and its
+// inputs were read.
+type Trip struct {
+	Sent, Received clock.Time
+	// Request is the frame that held the outputs, and Reply the one that held the inputs.
+	// They are valid until the next call on the bus.
+	Request, Reply []byte
+}
+
+func newProcess(d *Device, config Config, mapping ecat.Mapping) (*Process, error) {
+	p := &Process{device: d, config: config, mapping: mapping, prepared: true}
+	p.outputLength, p.inputLength = mapping.Lengths()
+	if max(p.outputLength, p.inputLength) > ecat.MaxData {
+		return nil, fmt.Errorf("it has %d octets of outputs and %d of inputs, and a frame holds %d: assign fewer PDOs",
+			p.outputLength, p.inputLength, ecat.MaxData)
+	}
+	return p, nil
+}
+
+// Mapping returns the mapping in use.
+func (p *Process) Mapping() ecat.Mapping { return p.mapping }
+
+// Watchdog returns the time of the sync manager watchdog, as read back by Start. Zero is off.
+func (p *Process) Watchdog() time.Duration { return p.watchdog }
+
+// FollowsClock reports whether Start has set up distributed clocks, so that each Exchange must wait until Due.
+func (p *Process) FollowsClock() bool { return p.follower != nil }
+
+// Cycle returns the time from one Due to the next.
+func (p *Process) Cycle() time.Duration {
+	if p.follower != nil {
+		return p.follower.cycle
+	}
+	return p.config.Cycle
+}
+
+// Due returns when to call Exchange next. With distributed clocks that is midway between two
+// SYNC0 signals, by the device's clock.
+func (p *Process) Due() clock.Time {
+	if p.follower != nil {
+		return p.follower.next(p.lastSent, p.device.bus.clock.Now())
+	}
+	return p.lastSent.Add(p.config.Cycle)
+}
+
+// nextOwnCycle is Due for the cycles that we run while the caller waits for something else.
+func (p *Process) nextOwnCycle() clock.Time {
+	if p.follower != nil {
+		return p.Due()
+	}
+	return p.lastSent.Add(min(max(p.config.Cycle, defaultCycle), slowestOwnCycle))
+}
+
+// buildFrames packs the process data and, after it, the status into as few frames as will do.
+func (p *Process) buildFrames() {
+	const read, write, writeWithRead = 1, 1, 2
+	p.frames, p.parts = []*flight{{}}, nil
+	both := p.outputLength + p.inputLength
+	if !p.device.SII.NoLRW && p.outputLength > 0 && p.inputLength > 0 && both <= ecat.MaxData {
+		p.outputs = p.addPart(ecat.LRW, 0, both, writeWithRead+read)
+		p.inputs = p.outputs
+	} else {
+		p.outputs = p.addPart(ecat.LWR, 0, p.outputLength, write)
+		p.inputs = p.addPart(ecat.LRD, uint32(p.outputLength), p.inputLength, read)
+	}
+	station := p.device.station()
+	p.status = p.addPart(ecat.FPRD, ecat.Physical(station, uint16(esc.ALStatus)), esc.StatusLength, read)
+	if p.follower != nil {
+		p.time = p.addPart(ecat.FPRD, ecat.Physical(station, uint16(esc.SystemTime)), 4, read)
+	}
+}
+
+func (p *Process) addPart(command ecat.Command, address uint32, length int, counter uint16) part {
+	if length == 0 {
+		return part{frame: p.frames[0]}
+	}
+	for !p.frames[len(p.frames)-1].add(command, address, length) {
+		p.frames = append(p.frames, &flight{})
+	}
+	frame := p.frames[len(p.frames)-1]
+	added := part{frame, len(frame.asked) - 1, counter}
+	if command.Logical() {
+		p.parts = append(p.parts, added)
+	}
+	return added
+}
+
+func (p *Process) setOutputs(outputs []byte) {
+	if p.outputLength > 0 {
+		copy(p.outputs.asked().Data(), outputs)
+	}
+}
+
+// launch sends the outputs that were last set, and does not wait.
+func (p *Process) launch() error {
+	if f := p.time.frame; p.follower != nil && !f.pending && len(f.answers) == len(f.asked) && p.time.answer().WorkingCounter() == 1 {
+		p.follower.observe(f.sent, le.Uint32(p.time.answer().Data()))
+	}
+	for _, f := range p.frames {
+		f.answers = f.answers[:0]
+		if err := p.device.bus.port.launch(f); err != nil {
+			return err
+		}
+	}
+	p.lastSent = p.frames[0].sent
+	return nil
+}
+
+// Exchange runs one cycle: it sends outputs and fills inputs, whose lengths are the mapping's.
+// It allocates nothing. After ErrLost, which costs a few milliseconds, go on; after any other
+// error call Recover. A device that has left OP gives a *StateError. Inputs change only on success.
+func (p *Process) Exchange(outputs, inputs []byte) (Trip, error) {
+	if len(outputs) != p.outputLength || len(inputs) != p.inputLength {
+		return Trip{}, p.wrongLengths(len(outputs), len(inputs))
+	}
+	if p.device.bus.cycling != p {
+		return Trip{}, p.device.blame(errNotStarted)
+	}
+	p.setOutputs(outputs)
+	if err := p.roundTrip(); err != nil {
+		return Trip{}, err
+	}
+	if err := p.check(); err != nil {
+		return Trip{}, p.device.blame(err)
+	}
+	if p.inputLength > 0 {
+		data := p.inputs.answer().Data()
+		copy(inputs, data[len(data)-p.inputLength:])
+	}
+	return Trip{p.lastSent, max(p.outputs.frame.received, p.inputs.frame.received), p.outputs.frame.request, p.inputs.frame.reply}, nil
+}
+
+func (p *Process) wrongLengths(outputs, inputs int) error {
+	return fmt.Errorf("%v has %d octets of outputs and %d of inputs, not %d and %d", p.device, p.outputLength, p.inputLength, outputs, inputs)
+}
+
+func (p *Process) roundTrip() error {
+	const leastLosses = 5 // so that one stall of ours is not taken for silence
+	bus := p.device.bus
+	if err := p.launch(); err != nil {
+		return err
+	}
+	deadline, lost := p.frames[len(p.frames)-1].sent.Add(bus.port.timeout(cyclicTimeout)), false
+	for _, f := range p.frames {
+		if err := bus.port.await(f, deadline); err != nil {
+			return err
+		}
+		lost = bus.port.giveUp(f) || lost
+	}
+	if !lost {
+		p.lost = 0
+		return nil
+	}
+	if p.lost++; p.lost == 1 {
+		p.lostSince = p.lastSent
+	}
+	if p.lost >= leastLosses && deadline.Sub(p.lostSince) >= silenceLimit {
+		return bus.silence()
+	}
+	return ErrLost
+}
+
+func (p *Process) check() error {
+	if p.status.answer().WorkingCounter() != p.status.counter {
+		return fmt.Errorf("%w: %s", ErrGone, remedyGone)
+	}
+	if status := esc.ParseStatus(p.status.answer().Data()); status.State != ecat.Op || status.Failed {
+		return &StateError{Wanted: ecat.Op, Status: status, Fell: true}
+	}
+	for _, part := range p.parts {
+		if got := part.answer(); got.WorkingCounter() != part.counter {
+			return fmt.Errorf("%w: %v came back with %d, not %d: check that no other MainDevice is on the bus, and that the ESI file is for this device",
+				ErrWorkingCounter, got.Command(), got.WorkingCounter(), part.counter)
+		}
+	}
+	return nil
+}

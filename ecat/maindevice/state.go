@@ -1,0 +1,124 @@
+package maindevice
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"fsoetest/ecat"
+	"fsoetest/ecat/internal/esc"
+)
+
+const (
+	initTimeout  = 5 * time.Second
+	preOpTimeout = 3 * time.Second
+	opTimeout    = 10 * time.Second // for SAFE-OP too
+)
+
+// Status returns the device's present state.
+func (d *Device) Status(ctx context.Context) (ecat.Status, error) {
+	status, err := d.status(ctx)
+	return status, d.blame(err)
+}
+
+func (d *Device) status(ctx context.Context) (ecat.Status, error) {
+	registers, err := d.read(ctx, esc.ALStatus, esc.StatusLength)
+	if err != nil {
+		return ecat.Status{}, err
+	}
+	return esc.ParseStatus(registers), nil
+}
+
+func (d *Device) request(ctx context.Context, state ecat.State, flags uint16) error {
+	return d.write(ctx, setting{esc.ALControl, word(uint16(state) | flags)})
+}
+
+// ascend takes the device one state up. A refusal is left unacknowledged, for the device's LED to show.
+func (d *Device) ascend(ctx context.Context, state ecat.State, limit time.Duration) error {
+	d.raised = true
+	if err := d.request(ctx, state, 0); err != nil {
+		return err
+	}
+	status, err := d.awaitStatus(ctx, state, limit, func(s ecat.Status) (bool, error) { return s.State == state || s.Failed, nil })
+	if err != nil || !status.Failed {
+		return err
+	}
+	refusal := &StateError{Wanted: state, Status: status}
+	if known := len(d.post.emergencies); d.post.open && status.State != ecat.Init && d.drain(ctx) == nil {
+		refusal.Emergencies = slices.Clone(d.post.emergencies[known:])
+	}
+	return refusal
+}
+
+func (d *Device) awaitStatus(ctx context.Context, wanted ecat.State, limit time.Duration, done func(ecat.Status) (bool, error)) (status ecat.Status, err error) {
+	limit = max(limit, d.patience)
+	err = d.bus.poll(limit, func() (bool, error) {
+		if status, err = d.status(ctx); err != nil {
+			return false, err
+		}
+		return done(status)
+	})
+	if errors.Is(err, errPollTimeout) {
+		err = &StateError{Wanted: wanted, Status: status, Waited: limit}
+	}
+	return status, err
+}
+
+// toInit takes the device to INIT and clears its error.
+func (d *Device) toInit(ctx context.Context) error {
+	d.post.open = false
+	if err := d.request(ctx, ecat.Init, esc.Acknowledge); err != nil {
+		return err
+	}
+	// An error flag that stays is the acknowledge bit mirrored, or one that was raised anew.
+	const settling = 20 * time.Millisecond
+	flags, asked := uint16(esc.Acknowledge), d.bus.clock.Now()
+	_, err := d.awaitStatus(ctx, ecat.Init, initTimeout, func(s ecat.Status) (bool, error) {
+		mirrored := s.Code == 0 && flags != 0
+		if now := d.bus.clock.Now(); s.State == ecat.Init && s.Failed && (mirrored || now.Sub(asked) > settling) {
+			flags, asked = flags^esc.Acknowledge, now
+			return false, d.request(ctx, ecat.Init, flags)
+		}
+		return s.State == ecat.Init && !s.Failed, nil
+	})
+	return err
+}
+
+// lower ends our use of the device, whatever became of the caller's context.
+func (d *Device) lower() error {
+	ctx := context.Background()
+	err := d.toInit(ctx)
+	if d.bus.cycling != nil && d.bus.cycling.device == d {
+		d.bus.cycling = nil
+	}
+	if err != nil {
+		return err
+	}
+	d.raised = false
+	return d.clean(ctx)
+}
+
+// clean switches off the device's FMMUs, sync managers and SYNC signals.
+func (d *Device) clean(ctx context.Context) error {
+	return d.bus.offer(ctx, ecat.FPWR, d.station(), cleanSlate...)
+}
+
+// toPreOp takes a device whose registers are clean to PRE-OP.
+func (d *Device) toPreOp(ctx context.Context) error {
+	if err := d.toInit(ctx); err != nil {
+		return err
+	}
+	settings := []setting{handBackEEPROM}
+	if d.SII.Mailbox.Present() {
+		settings = append(settings, setting{esc.SyncManagers, d.mailboxRegisters()})
+	}
+	if err := d.write(ctx, settings...); err != nil {
+		return err
+	}
+	if err := d.ascend(ctx, ecat.PreOp, preOpTimeout); err != nil {
+		return err
+	}
+	d.post.open = d.SII.Mailbox.Present()
+	return nil
+}
