@@ -2,7 +2,11 @@
 // as far as they describe process data, start-up and safety parameters.
 package esi
 
-import "time"
+import (
+	"time"
+
+	"fsoetest/ecat"
+)
 
 // File is one ESI file, with the modules of the files that it refers to.
 type File struct {
@@ -35,7 +39,7 @@ type Device struct {
 	Product, Revision uint32
 	// PDOGroup orders the device's own PDOs among those of its modules.
 	PDOGroup     int
-	SyncManagers []SyncManager
+	SyncManagers []ecat.SyncManager
 	// CoE is nil for a device without it.
 	CoE     *CoE
 	OpModes []OpMode
@@ -61,24 +65,6 @@ type Module struct {
 // CoE lists the optional CoE services of a device.
 type CoE struct {
 	PDOAssign, PDOConfig, CompleteAccess bool
-}
-
-// Use is what a sync manager is for.
-type Use string
-
-// The uses of a sync manager.
-const (
-	MailboxOut Use = "MBoxOut"
-	MailboxIn  Use = "MBoxIn"
-	Outputs    Use = "Outputs"
-	Inputs     Use = "Inputs"
-)
-
-// SyncManager is the default setting of one sync manager.
-type SyncManager struct {
-	Use         Use
-	Start, Size uint16
-	Control     uint8
 }
 
 // Dependence says how an index moves when its module is plugged in.
@@ -146,8 +132,9 @@ type OpMode struct {
 	Sync0, Sync1   Sync
 }
 
-// Sync times one sync signal. Where Cycle is zero, a positive Factor multiplies
-// the bus cycle and a negative one divides it.
+// Sync times one sync signal. Cycle holds where Factor is zero. For SYNC0, a positive
+// Factor multiplies the bus cycle and a negative one divides it. For SYNC1, a
+// positive one multiplies the cycle of SYNC0 and a negative one that of the bus.
 type Sync struct {
 	Cycle, Shift time.Duration
 	Factor       int

@@ -12,6 +12,8 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
+
+	"fsoetest/ecat"
 )
 
 const (
@@ -53,7 +55,7 @@ func TestDevice(t *testing.T) {
 	g.Expect(d.Name).To(gomega.Equal("Coupler, 24 V ±10 %"))
 	g.Expect(d.CoE).To(gomega.Equal(&CoE{PDOAssign: true}))
 	g.Expect(d.DownloadModuleList).To(gomega.BeTrue())
-	g.Expect(d.SyncManagers[2]).To(gomega.Equal(SyncManager{Use: Outputs, Start: 0x1100, Control: 0x64}))
+	g.Expect(d.SyncManagers[2]).To(gomega.Equal(ecat.SyncManager{Use: ecat.Outputs, Start: 0x1100, Control: 0x64}))
 	g.Expect(d.OpModes).To(gomega.Equal([]OpMode{{Name: "DC", AssignActivate: 0x300, Sync0: Sync{Factor: 1, Shift: -2 * time.Microsecond}}}))
 	g.Expect(d.InitCmds).To(gomega.Equal([]InitCmd{{
 		Transitions: []Transition{PreOpToSafeOp}, Index: 0xF800, Subindex: 2, Data: []byte{10, 0}, Comment: "Bus speed",

@@ -3,7 +3,10 @@ package esi
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"time"
+
+	"fsoetest/ecat"
 )
 
 // maxEntryBits is the largest sync manager, which no entry can exceed.
@@ -49,9 +52,9 @@ func (r *reader) device(e *element) *Device {
 		d.ConfigData = config
 	}
 	for _, sm := range e.all("Sm") {
-		d.SyncManagers = append(d.SyncManagers, SyncManager{
-			Use: Use(sm.text), Start: r.u16(sm.attr("StartAddress")),
-			Size: r.u16(sm.attr("DefaultSize")), Control: r.u8(sm.attr("ControlByte")),
+		d.SyncManagers = append(d.SyncManagers, ecat.SyncManager{
+			Use: ecat.Use(max(0, slices.Index(useNames[:], sm.text))), Start: r.u16(sm.attr("StartAddress")),
+			Length: r.u16(sm.attr("DefaultSize")), Control: r.u8(sm.attr("ControlByte")),
 		})
 	}
 	if coe := e.child("Mailbox", "CoE"); coe != nil {

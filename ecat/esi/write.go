@@ -34,11 +34,9 @@ func (d *Device) element() *element {
 	kind := leaf("Type", d.Type).with("ProductCode", hex32(d.Product)).with("RevisionNo", hex32(d.Revision))
 	e := node("Device", kind.with("ModulePdoGroup", d.PDOGroup), leaf("Name", d.Name), leaf("GroupType", groupType))
 	e.with("Physics", "YY")
-	for _, use := range []Use{Outputs, Inputs} {
-		e.add(leaf("Fmmu", use))
-	}
+	e.add(leaf("Fmmu", "Outputs"), leaf("Fmmu", "Inputs"), leaf("Fmmu", "MBoxState"))
 	for _, sm := range d.SyncManagers {
-		e.add(leaf("Sm", sm.Use).with("DefaultSize", sm.Size).with("StartAddress", hex16(sm.Start)).
+		e.add(leaf("Sm", useNames[sm.Use]).with("DefaultSize", sm.Length).with("StartAddress", hex16(sm.Start)).
 			with("ControlByte", fmt.Sprintf("#x%02X", sm.Control)).with("Enable", 1))
 	}
 	e.add(d.pdoElements()...)

@@ -80,6 +80,9 @@ func (d *Device) PowerCycle() {
 // Status returns the state of the application layer.
 func (d *Device) Status() ecat.Status { return d.al.status }
 
+// SII returns the content of the EEPROM.
+func (d *Device) SII() []byte { return slices.Clone(d.sii) }
+
 // Touched reports whether the last frame wrote the outputs, and whether it read the inputs.
 func (d *Device) Touched() (outputs, inputs bool) { return d.wroteOutputs, d.readInputs }
 

@@ -17,9 +17,9 @@ type Connection struct {
 	// Role is what the device is in this connection.
 	Role            fsoe.Role
 	Outputs, Inputs Place
-	// Address and Watchdog are zero where they are not known.
-	Address  uint16
-	Watchdog time.Duration
+	// Address and the default and limits of the watchdog are zero where they are not known.
+	Address                            uint16
+	Watchdog, WatchdogMin, WatchdogMax time.Duration
 	// Parameters is nil where nothing describes the application parameters.
 	Parameters *Parameters
 
@@ -79,8 +79,10 @@ func (c *Connection) setParameters(set []esi.Parameter, sra bool) {
 			return
 		}
 	}
-	c.info = set[fieldWatchdog].Index
-	c.Watchdog = time.Duration(word(set[fieldWatchdog].Default)) * time.Millisecond
+	millis := func(octets []byte) time.Duration { return time.Duration(word(octets)) * time.Millisecond }
+	watchdog := set[fieldWatchdog]
+	c.info = watchdog.Index
+	c.Watchdog, c.WatchdogMin, c.WatchdogMax = millis(watchdog.Default), millis(watchdog.Min), millis(watchdog.Max)
 	c.Parameters = &Parameters{Fields: slices.Clone(set[headerFields:]), SRA: sra}
 }
 

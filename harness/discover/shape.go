@@ -29,7 +29,10 @@ type mapped struct {
 func flatten(pdos []esi.PDO) []mapped {
 	var entries []mapped
 	bit := 0
-	for _, pdo := range pdos {
+	for i, pdo := range pdos {
+		if i > 0 && pdo.SyncManager != pdos[i-1].SyncManager {
+			bit = (bit + 7) &^ 7
+		}
 		for _, entry := range pdo.Entries {
 			entries = append(entries, mapped{entry, pdo.Index, bit})
 			bit += entry.Bits
