@@ -1,0 +1,124 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"fsoetest/fixtures"
+	"fsoetest/fixtures/segment"
+	"fsoetest/fsoe"
+	"fsoetest/harness/benchfile"
+	"fsoetest/internal/sim"
+)
+
+func init() { commands = append(commands, newSimCommand) }
+
+type simFlags struct {
+	sim.Options
+	role                             roleValue
+	fault, variant                   string
+	masterData, slaveData, appOctets int
+	seed                             uint64
+	noConsole                        bool
+}
+
+func newSimCommand() *cobra.Command {
+	f := simFlags{role: roleValue(fsoe.Slave)}
+	cmd := &cobra.Command{
+		Use:   "sim --role R (--interface IF | --udp ADDR) --write-bench FILE",
+		Short: "Serve a built-in device until stopped",
+		Long: `Serve a built-in FSoE device in real time, with its console on a pseudo-terminal.
+Once it is ready, FILE is a bench for it. On EtherCAT the bench is at the other end
+of the cable or veth pair, so give that interface to run.`,
+		Example: `  fsoetest sim --role slave --udp 127.0.0.1:0 --write-bench b.yaml &
+  fsoetest run b.yaml
+
+  fsoetest sim --role master --interface veth0 --link ethercat-subdevice --write-bench b.yaml &
+  fsoetest run b.yaml --interface veth1`,
+		Args: cobra.NoArgs,
+		RunE: f.run,
+	}
+	flags := cmd.Flags()
+	flags.Var(&f.role, "role", "what the device is: slave or master")
+	flags.StringVar(&f.Interface, "interface", "", "serve on this network interface")
+	flags.StringVar(&f.Address, "udp", "", "serve on this UDP address; port 0 picks a free one")
+	flags.StringVar(&f.BenchPath, "write-bench", "", "write a bench file for the device")
+	flags.StringVar(&f.ESIPath, "write-esi", "", "write the device's ESI file")
+	flags.StringVar(&f.fault, "fault", "", "plant a fault, by the name that selftest shows")
+	flags.StringVar(&f.variant, "variant", "", "serve a conforming variant, by the name that selftest shows")
+	flags.StringVar((*string)(&f.Link), "link", string(benchfile.EtherCAT), "the bench's link: ethercat, or ethercat-subdevice to serve a controller")
+	flags.StringVar((*string)(&f.Layout), "layout", string(segment.Terminal), "the segment: terminal, drive or dual-drive")
+	flags.DurationVar(&f.Cycle, "cycle", time.Millisecond, "the bus cycle")
+	flags.IntVar(&f.masterData, "master-data", 1, "octets of safe data in the master's PDU")
+	flags.IntVar(&f.slaveData, "slave-data", 1, "octets of safe data in the slave's PDU")
+	flags.IntVar(&f.appOctets, "app-octets", fixtures.Default(fsoe.Slave).AppOctets, "octets of application parameters")
+	flags.Uint64Var(&f.seed, "seed", 0, "seed of the device's session ids (default: random)")
+	flags.BoolVar(&f.noConsole, "no-console", false, "leave out the console, and with it all controls and probes")
+	addDefaultRouteFlag(cmd, &f.AllowDefaultRoute)
+	cmd.MarkFlagsOneRequired("interface", "udp")
+	for _, name := range []string{"interface", "layout", "write-esi"} {
+		cmd.MarkFlagsMutuallyExclusive("udp", name)
+	}
+	cmd.MarkFlagsMutuallyExclusive("fault", "variant")
+	return cmd
+}
+
+func (f *simFlags) run(cmd *cobra.Command, _ []string) (err error) {
+	if err := errors.Join(f.chooseLink(cmd), f.chooseDevice(cmd)); err != nil {
+		return err
+	}
+	f.Log = func(text string) { fmt.Fprintln(cmd.ErrOrStderr(), "sim:", text) }
+	server, err := sim.Start(f.Options)
+	if err != nil {
+		return exitError{exitBench, err}
+	}
+	defer func() { err = errors.Join(err, server.Close()) }()
+	if err := server.Publish(); err != nil {
+		return err
+	}
+	f.Log(fmt.Sprintf("serving a built-in %v on %s%s; stop it with Ctrl-C", f.Spec.Role, server.Interface, server.Address))
+	if err := server.Serve(cmd.Context()); err != nil {
+		return exitError{exitBench, err}
+	}
+	return nil
+}
+
+func (f *simFlags) chooseLink(cmd *cobra.Command) error {
+	given := cmd.Flags().Changed
+	switch {
+	case f.Cycle < 0 || f.Cycle > time.Second:
+		return fmt.Errorf("--cycle is %v; use 0s to 1s", f.Cycle)
+	case given("udp") && (!given("link") || f.Link == benchfile.UDP):
+		f.Link = benchfile.UDP
+	case given("udp"), f.Link != benchfile.EtherCAT && f.Link != benchfile.EtherCATSubDevice:
+		return fmt.Errorf("--link is %q; with --interface use ethercat or ethercat-subdevice, and with --udp leave it out", f.Link)
+	case f.Link == benchfile.EtherCATSubDevice && (given("layout") || given("write-esi")):
+		return errors.New("a controller has no layout and no ESI file; `fsoetest esi BENCH.yaml` writes the one for the bench's side")
+	}
+	return f.Layout.Check()
+}
+
+func (f *simFlags) chooseDevice(cmd *cobra.Command) (err error) {
+	if f.Spec, err = sim.Spec(fsoe.Role(f.role), f.fault, f.variant); err != nil {
+		return err
+	}
+	for name, change := range map[string]func(){
+		"master-data": func() { f.Spec.MasterData = f.masterData },
+		"slave-data":  func() { f.Spec.SlaveData = f.slaveData },
+		"app-octets":  func() { f.Spec.AppOctets = f.appOctets },
+		"no-console":  func() { f.Spec.Console, f.Spec.LED = f.Spec.Console && !f.noConsole, f.Spec.LED && !f.noConsole },
+	} {
+		if cmd.Flags().Changed(name) {
+			change()
+		}
+	}
+	if f.Spec.Seed = f.seed; !cmd.Flags().Changed("seed") {
+		f.Spec.Seed = rand.Uint64()
+	}
+	_, err = fixtures.New(f.Spec, nil) // a device that cannot be is wrong usage, not a broken bench
+	return err
+}

@@ -1,0 +1,155 @@
+// Package sim serves a built-in device in real time, on a network interface or over UDP.
+package sim
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"path/filepath"
+	"runtime"
+	"time"
+
+	"fsoetest/fixtures"
+	"fsoetest/fixtures/live"
+	"fsoetest/fixtures/segment"
+	"fsoetest/harness/benchfile"
+	"fsoetest/harness/discover"
+	"fsoetest/internal/clock"
+)
+
+// Options say what to serve, and where.
+type Options struct {
+	Spec fixtures.Spec
+	// Link is the bench's side of the link. Interface is for the EtherCAT links and Address for udp.
+	Link               benchfile.LinkType
+	Interface, Address string
+	AllowDefaultRoute  bool
+	Layout             segment.Layout
+	Cycle              time.Duration
+	// BenchPath and ESIPath name the files to write, where they are not empty.
+	BenchPath, ESIPath string
+	Log                func(string)
+}
+
+// Server is a device that is ready to be served.
+type Server struct {
+	Options
+	device     *live.Device
+	bench, esi []byte
+	serve      func(context.Context) error
+	release    func() error
+}
+
+// Start gives power to the device and takes its link. Close ends it.
+func Start(options Options) (*Server, error) {
+	device, err := live.Start(options.Spec)
+	if err != nil {
+		return nil, err
+	}
+	s := &Server{Options: options, device: device, release: func() error { return nil }}
+	link := fixtures.Link{Type: string(s.Link), Cycle: s.Cycle}
+	if s.Link == benchfile.UDP {
+		err = s.listen(link)
+	} else {
+		err = s.plugIn(link)
+	}
+	if err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+func (s *Server) listen(link fixtures.Link) error {
+	address, err := net.ResolveUDPAddr("udp", s.Address)
+	if err != nil {
+		return fmt.Errorf("write --udp as in 127.0.0.1:7000, or with port 0 for any free one: %w", err)
+	}
+	conn, err := net.ListenUDP("udp", address)
+	if err != nil {
+		return fmt.Errorf("%w; choose another address, or port 0 for any free one", err)
+	}
+	bound := *conn.LocalAddr().(*net.UDPAddr)
+	if bound.IP.IsUnspecified() {
+		bound.IP = net.IPv4(127, 0, 0, 1)
+	}
+	s.Address, link.Address = bound.String(), bound.String()
+	s.bench, s.release = s.device.Bench(link), conn.Close
+	s.serve = func(ctx context.Context) error {
+		s.release = func() error { return nil } // ServeUDP closes the socket
+		return s.device.ServeUDP(ctx, conn)
+	}
+	return nil
+}
+
+// plugIn leaves the interface out of the bench file, since the bench is at the cable's other end.
+func (s *Server) plugIn(link fixtures.Link) error {
+	wire, err := discover.OpenInterface(s.Interface, s.AllowDefaultRoute)
+	if err != nil {
+		return err
+	}
+	s.release = wire.Close
+	exchange := func(_ clock.Time, received, reply []byte) { s.device.Exchange(received, reply) }
+	if s.Link == benchfile.EtherCATSubDevice {
+		controller := segment.Controller{Spec: s.Spec, Exchange: exchange, Cycle: s.Cycle, Log: s.Log}
+		s.bench = s.device.Bench(link)
+		s.serve = func(ctx context.Context) error {
+			controller.Run(ctx, wire, clock.Real{})
+			return nil
+		}
+		return nil
+	}
+	line, err := segment.New(s.Layout, s.Spec, exchange)
+	if err != nil {
+		return err
+	}
+	s.bench, s.esi = line.Bench(s.device.Bench, link), line.ESI()
+	s.serve = func(ctx context.Context) error {
+		line.Serve(ctx, wire, clock.Real{}, nil)
+		return nil
+	}
+	return nil
+}
+
+// Publish writes the files. The bench file comes last, since scripts wait for it.
+func (s *Server) Publish() error {
+	if err := replace(s.ESIPath, s.esi, "<Name>fsoetest</Name>"); err != nil {
+		return err
+	}
+	return replace(s.BenchPath, s.bench, "built_in: true")
+}
+
+// Serve runs until ctx ends.
+func (s *Server) Serve(ctx context.Context) error {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	return s.serve(ctx)
+}
+
+// Close frees the link and the console.
+func (s *Server) Close() error { return errors.Join(s.release(), s.device.Close()) }
+
+// replace writes a file in one step. It spares any file that lacks the mark of an earlier sim.
+func replace(path string, content []byte, mark string) error {
+	if path == "" {
+		return nil
+	}
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return os.WriteFile(path, content, 0o644) // a pipe or a terminal
+	}
+	if old, _ := os.ReadFile(path); len(old) > 0 && !bytes.Contains(old, []byte(mark)) {
+		return fmt.Errorf("%s exists and was not written by sim; name another file, or remove it", path)
+	}
+	draft := filepath.Join(filepath.Dir(path), fmt.Sprintf(".%s.%d", filepath.Base(path), os.Getpid()))
+	err := os.WriteFile(draft, content, 0o644)
+	if err == nil {
+		err = os.Rename(draft, path)
+	}
+	if err != nil {
+		_ = os.Remove(draft) // it may never have been made
+		return fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
+	}
+	return nil
+}
