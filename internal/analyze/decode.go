@@ -1,0 +1,197 @@
+package analyze
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"net/netip"
+
+	"github.com/gopacket/gopacket"
+	"github.com/gopacket/gopacket/layers"
+
+	"fsoetest/ecat"
+	"fsoetest/fsoe"
+)
+
+// area is a stretch of data that frames carry again and again: an EtherCAT
+// datagram on its way out or back, or one direction of a UDP flow.
+type area struct {
+	address uint32
+	command ecat.Command
+	reply   bool
+	flow    uint16 // for UDP: from 1, by first appearance. The other direction differs in reply
+}
+
+// opposite returns the same datagram or flow in the other direction.
+func (a area) opposite() area {
+	a.reply = !a.reply
+	return a
+}
+
+// image is an area's content in one frame.
+type image struct {
+	area
+	data []byte
+	// served is the working counter.
+	served uint16
+	// ends is the source and the destination of a UDP datagram.
+	ends *[2]netip.AddrPort
+}
+
+func (im image) describe(offset int) string {
+	direction := "request"
+	if im.reply {
+		direction = "reply"
+	}
+	switch {
+	case im.flow != 0:
+		return fmt.Sprintf("UDP from %v to %v", im.ends[0], im.ends[1])
+	case im.command.Logical():
+		return fmt.Sprintf("%v %s, logical address 0x%08X (octet %d of the data)", im.command, direction, im.address+uint32(offset), offset)
+	}
+	return fmt.Sprintf("%v %s, station 0x%04X, address 0x%04X", im.command, direction, uint16(im.address), int(im.address>>16)+offset)
+}
+
+const (
+	maxFlows = 4096
+	// processMemory is where a device's registers end.
+	processMemory = 0x1000
+	// probePrefix starts the 16 octets that some EtherCAT probes put before a frame.
+	probePrefix, probePrefixLength = "\x01\x01\x05\x10\x00\x00", 16
+)
+
+// decoder finds the process data in frames, without allocating.
+type decoder struct {
+	census
+	images  []image
+	scratch []byte
+	flows   map[[2]netip.AddrPort]uint16
+	ends    [2]netip.AddrPort
+
+	ip4 layers.IPv4
+	ip6 layers.IPv6
+	udp layers.UDP
+}
+
+func (d *decoder) decode(frame []byte, link layers.LinkType, clipped bool) []image {
+	d.images = d.images[:0]
+	kind, payload, known := unwrap(frame, link)
+	switch {
+	case !known:
+		d.foreign++
+	case kind == ecat.EtherType:
+		d.datagrams(payload, clipped)
+	case kind == layers.EthernetTypeIPv4 || kind == layers.EthernetTypeIPv6:
+		d.internet(payload, clipped)
+	}
+	return d.images
+}
+
+// unwrap takes off the link's header and any VLAN tags.
+func unwrap(frame []byte, link layers.LinkType) (kind layers.EthernetType, payload []byte, known bool) {
+	var typeAt, header int
+	switch link {
+	case layers.LinkTypeEthernet:
+		typeAt, header = 12, 14
+		if bytes.HasPrefix(frame, []byte(probePrefix)) {
+			typeAt, header = typeAt+probePrefixLength, header+probePrefixLength
+		}
+	case layers.LinkTypeLinuxSLL:
+		typeAt, header = 14, 16
+	case layers.LinkTypeLinuxSLL2:
+		typeAt, header = 0, 20
+	case layers.LinkTypeNull, layers.LinkTypeLoop:
+		return layers.EthernetTypeIPv4, frame[min(4, len(frame)):], true // the packet itself tells its version
+	case layers.LinkTypeRaw, layers.LinkTypeIPv4, layers.LinkTypeIPv6:
+		return layers.EthernetTypeIPv4, frame, true
+	default:
+		return 0, nil, false
+	}
+	for ; header <= len(frame); typeAt, header = header+2, header+4 {
+		kind = layers.EthernetType(binary.BigEndian.Uint16(frame[typeAt:]))
+		if kind != layers.EthernetTypeDot1Q && kind != layers.EthernetTypeQinQ {
+			return kind, frame[header:], true
+		}
+	}
+	return 0, nil, true
+}
+
+// plainHeader lets the datagrams of any link be parsed as an Ethernet frame.
+var plainHeader = [14]byte{12: ecat.EtherType >> 8, 13: ecat.EtherType & 0xFF}
+
+func (d *decoder) datagrams(payload []byte, clipped bool) {
+	d.etherCAT++
+	d.scratch = append(append(d.scratch[:0], plainHeader[:]...), payload...)
+	frame, err := ecat.ParseFrame(d.scratch)
+	switch {
+	case errors.Is(err, ecat.ErrMalformed) && clipped:
+		d.clipped++
+	case errors.Is(err, ecat.ErrMalformed):
+		d.malformed++
+	}
+	cyclic := false
+	for datagram := range frame.Datagrams() {
+		// Not every device marks a frame's source address, but each counts what it serves.
+		command, reply := datagram.Command(), datagram.WorkingCounter() > 0
+		physical := (command == ecat.FPRD || command == ecat.FPWR) && datagram.Offset() >= processMemory
+		empty := !reply && (command == ecat.LRD || command == ecat.FPRD)
+		cyclic = cyclic || command.Logical()
+		if (command.Logical() || physical) && !empty {
+			d.images = append(d.images, image{area: area{address: datagram.Address(), command: command, reply: reply}, data: datagram.Data(), served: datagram.WorkingCounter()})
+		}
+	}
+	if cyclic {
+		d.processData++
+	}
+}
+
+func (d *decoder) internet(packet []byte, clipped bool) {
+	const version6 = 6
+	var source, destination, segment []byte
+	if len(packet) > 0 && packet[0]>>4 == version6 {
+		if d.ip6.DecodeFromBytes(packet, gopacket.NilDecodeFeedback) != nil || d.ip6.NextHeader != layers.IPProtocolUDP {
+			return
+		}
+		source, destination, segment = d.ip6.SrcIP, d.ip6.DstIP, d.ip6.Payload
+	} else {
+		if d.ip4.DecodeFromBytes(packet, gopacket.NilDecodeFeedback) != nil || d.ip4.NextLayerType() != layers.LayerTypeUDP {
+			return
+		}
+		source, destination, segment = d.ip4.SrcIP, d.ip4.DstIP, d.ip4.Payload
+	}
+	if d.udp.DecodeFromBytes(segment, gopacket.NilDecodeFeedback) != nil {
+		return
+	}
+	if d.udp.SrcPort == ecat.EtherType || d.udp.DstPort == ecat.EtherType { // the port has the same number
+		d.datagrams(d.udp.Payload, clipped)
+		return
+	}
+	if n := fsoe.PDU(d.udp.Payload).DataLen(); clipped || !fsoe.ValidLength(n) || fsoe.Size(n) != len(d.udp.Payload) {
+		return
+	}
+	from, _ := netip.AddrFromSlice(source)
+	to, _ := netip.AddrFromSlice(destination)
+	d.ends = [2]netip.AddrPort{netip.AddrPortFrom(from, uint16(d.udp.SrcPort)), netip.AddrPortFrom(to, uint16(d.udp.DstPort))}
+	if flow, ok := d.flow(); ok {
+		d.images = append(d.images, image{area: flow, data: d.udp.Payload, ends: &d.ends})
+	}
+}
+
+// flow takes the direction that appears first for the requests.
+func (d *decoder) flow() (a area, ok bool) {
+	if id, known := d.flows[d.ends]; known {
+		return area{flow: id}, true
+	}
+	if id, known := d.flows[[2]netip.AddrPort{d.ends[1], d.ends[0]}]; known {
+		return area{flow: id, reply: true}, true
+	}
+	if len(d.flows) == maxFlows || !fsoe.PDU(d.udp.Payload).Command().Known() {
+		return area{}, false
+	}
+	if d.flows == nil {
+		d.flows = map[[2]netip.AddrPort]uint16{}
+	}
+	d.flows[d.ends] = uint16(len(d.flows) + 1)
+	return area{flow: uint16(len(d.flows))}, true
+}

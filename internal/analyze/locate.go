@@ -1,0 +1,306 @@
+package analyze
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+
+	"fsoetest/fsoe"
+)
+
+// Limits on what the search keeps, far above those of any real bus.
+const (
+	maxAreas       = 2048
+	maxSlots       = 1 << 16
+	maxLinks       = 1 << 16
+	maxSharingAnID = 64
+)
+
+const (
+	shortPDU = 6 // the shortest PDU, whose octets hold CRC_0 at any length
+	// settled is the number of links after which a slot needs no more study.
+	settled = 512
+)
+
+// slot is a place that may hold a PDU, with the evidence for that.
+type slot struct {
+	area
+	offset, size int
+	where        string
+	order        int // of first appearance
+	at           *position
+
+	// The latest PDU.
+	command fsoe.Command
+	crc     fsoe.CRC
+	connID  uint16
+	opening bool
+	listed  bool
+
+	// The 16-bit checks that its PDUs passed: between their own blocks, as
+	// Reset or opening PDUs out of freshTries, and with another slot's.
+	blockProof, freshProof, freshTries, links int
+	// firstOpening is CRC_0 of the first start-up that it began.
+	firstOpening fsoe.CRC
+	// mastery counts the start-ups that it began, less those that it answered.
+	mastery int
+	// shaped is set if it showed what is a Reset PDU but for its CRCs.
+	shaped bool
+}
+
+// position is what is known of one offset of an area.
+type position struct {
+	seen    [shortPDU]byte
+	tries   int
+	slots   []*slot
+	settled bool
+}
+
+type areaState struct {
+	latest    []byte
+	positions map[int]*position
+	opposite  *areaState
+}
+
+// link is the evidence that one slot's PDUs answer another's.
+type link struct {
+	tries, hits int
+	sequence    fsoe.Sequence // that the latest answer would have used
+	confirmed   bool          // the latest try was a hit
+	// lead is by how much the answers' sequence numbers were ahead of what they answered, at the first hit both ways.
+	lead      int
+	leadKnown bool
+	young     bool
+}
+
+// locator searches process data for PDUs. A command octet is only a hint: a slot is
+// believed for CRCs that are right on their own, or that continue those of another slot.
+type locator struct {
+	areas      map[area]*areaState
+	slots      []*slot
+	byID       map[uint16][]*slot
+	links      map[[2]*slot]*link // answer, answered
+	positions  int
+	overflowed bool
+}
+
+func newLocator() *locator {
+	return &locator{areas: map[area]*areaState{}, byID: map[uint16][]*slot{}, links: map[[2]*slot]*link{}}
+}
+
+var isCommand = func() (known [256]bool) {
+	for octet := range known {
+		known[octet] = fsoe.Command(octet).Known()
+	}
+	return known
+}()
+
+func (l *locator) scan(_ Place, images []image) {
+	for _, im := range images {
+		state := l.areaState(im.area)
+		if state == nil {
+			continue
+		}
+		candidates := im.data[:max(0, len(im.data)-shortPDU+1)]
+		if im.flow != 0 {
+			candidates = candidates[:1]
+		}
+		for offset, octet := range candidates {
+			if isCommand[octet] && !state.passedOn(im, offset) {
+				l.examine(im, state, offset)
+			}
+		}
+		state.latest = append(state.latest[:0], im.data...)
+	}
+}
+
+func (l *locator) areaState(a area) *areaState {
+	state := l.areas[a]
+	if state != nil {
+		return state
+	}
+	if len(l.areas) >= maxAreas {
+		l.overflowed = true
+		return nil
+	}
+	state = &areaState{positions: map[int]*position{}, opposite: l.areas[a.opposite()]}
+	if state.opposite != nil {
+		state.opposite.opposite = state
+	}
+	l.areas[a] = state
+	return state
+}
+
+// passedOn reports whether the octets were only carried along: outputs come
+// back in the reply, and many MainDevices send their last inputs out again.
+func (s *areaState) passedOn(im image, offset int) bool {
+	end := offset + shortPDU
+	return im.flow == 0 && s.opposite != nil && end <= len(s.opposite.latest) && bytes.Equal(im.data[offset:end], s.opposite.latest[offset:end])
+}
+
+func (l *locator) examine(im image, state *areaState, offset int) {
+	at := state.positions[offset]
+	if at == nil {
+		if l.positions++; l.positions > maxSlots {
+			l.overflowed = true
+			return
+		}
+		at = &position{}
+		state.positions[offset] = at
+	}
+	rest := im.data[offset:]
+	head := [shortPDU]byte(rest)
+	if head == at.seen || at.settled {
+		return
+	}
+	if at.settled = slices.ContainsFunc(at.slots, func(s *slot) bool { return s.links >= settled && !s.isPrefix() }); at.settled {
+		for _, s := range at.slots {
+			l.unlist(s)
+		}
+		return
+	}
+	at.seen = head
+	at.tries++
+	if im.flow != 0 {
+		l.offer(im, at, offset, rest)
+		return
+	}
+	l.offer(im, at, offset, rest[:shortPDU])
+	if size := fsoe.Size(2); size <= len(rest) {
+		l.offer(im, at, offset, rest[:size])
+	}
+	if blocks := max(coherentBlocks(rest), resetShapedBlocks(rest)); blocks > 1 {
+		l.offer(im, at, offset, rest[:fsoe.Size(2*blocks)])
+	}
+}
+
+// coherentBlocks returns how many blocks at the start of octets have CRCs that fit the
+// first one. That needs no context: all that a context does to them, it does to CRC_0 too.
+func coherentBlocks(octets []byte) (blocks int) {
+	most := min(fsoe.MaxData/2, (len(octets)-3)/4)
+	if most < 2 {
+		return 0
+	}
+	p := fsoe.PDU(octets[:fsoe.Size(2*most)])
+	ctx := fsoe.Context{Sequence: sequenceFor(p, 0)}
+	for blocks = 1; blocks < most && p.CRC(blocks) == p.RightCRC(blocks, ctx); {
+		blocks++
+	}
+	return blocks
+}
+
+// resetShapedBlocks counts the blocks of what may be a Reset PDU with wrong CRCs.
+func resetShapedBlocks(octets []byte) (blocks int) {
+	most := min(fsoe.MaxData/2, (len(octets)-3)/4)
+	if most < 2 || fsoe.Command(octets[0]) != fsoe.CmdReset {
+		return 0
+	}
+	p := fsoe.PDU(octets[:fsoe.Size(2*most)])
+	for blocks = 1; blocks < most && isZero(p.Block(blocks)) && p.CRC(blocks) != 0; {
+		blocks++
+	}
+	return blocks
+}
+
+func isZero(octets []byte) bool {
+	return !slices.ContainsFunc(octets, func(b byte) bool { return b != 0 })
+}
+
+func (l *locator) offer(im image, at *position, offset int, p fsoe.PDU) {
+	i := slices.IndexFunc(at.slots, func(s *slot) bool { return s.size == len(p) })
+	if i < 0 {
+		if len(l.slots) >= 2*maxSlots {
+			l.overflowed = true
+			return
+		}
+		i = len(at.slots)
+		at.slots = append(at.slots, &slot{area: im.area, offset: offset, size: len(p), order: len(l.slots), at: at, where: im.describe(offset)})
+		l.slots = append(l.slots, at.slots[i])
+	}
+	s := at.slots[i]
+	if s.command == p.Command() && s.crc == p.CRC(0) {
+		return
+	}
+	steady := s.connID == p.ConnID() || s.command == 0 || s.command == fsoe.CmdSession
+	l.unlist(s)
+	s.weigh(p)
+	// Of all that a connection sends, just Session and Reset PDUs have id 0, and a Reset answers nothing.
+	if p.Command() != fsoe.CmdReset && (p.ConnID() == 0) == (p.Command() == fsoe.CmdSession) && (steady || p.ConnID() == 0) {
+		l.tryLinks(s, p)
+	}
+}
+
+// weigh notes p, and what it proves on its own.
+func (s *slot) weigh(p fsoe.PDU) {
+	s.command, s.crc, s.connID, s.opening = p.Command(), p.CRC(0), p.ConnID(), false
+	if p.Blocks() > 1 && coherent(p) {
+		s.blockProof += p.Blocks() - 1
+	}
+	reset := p.Command() == fsoe.CmdReset && zeroFrom(p, 1) && p.Code() <= fsoe.InvalidAppPara
+	if p.ConnID() != 0 || !reset && p.Command() != fsoe.CmdSession {
+		return
+	}
+	s.freshTries++
+	switch fresh := p.Valid(fsoe.Fresh()); {
+	case fresh && reset:
+		s.freshProof += 2 // its code and padding are a check of their own
+	case fresh:
+		s.freshProof++
+		s.mastery++
+		s.opening, s.firstOpening = true, cmp.Or(s.firstOpening, s.crc)
+	case reset && s.crc&0xFF != 0 && s.crc>>8 != 0:
+		s.shaped = true
+	}
+}
+
+func (l *locator) unlist(s *slot) {
+	if s.listed {
+		l.byID[s.connID] = slices.DeleteFunc(l.byID[s.connID], func(other *slot) bool { return other == s })
+		s.listed = false
+	}
+}
+
+// tryLinks tests p as the answer to the latest PDU of each slot with the same connection id.
+func (l *locator) tryLinks(s *slot, p fsoe.PDU) {
+	others := l.byID[s.connID]
+	for _, other := range others {
+		if other.area == s.area && other.offset == s.offset || other.crc == s.crc {
+			continue
+		}
+		key, sequence := [2]*slot{s, other}, sequenceFor(p, other.crc)
+		answers := other.opening && sequence == 1
+		k := l.links[key]
+		if k == nil {
+			// Among the many slots with id 0, only an answer to an opening is worth keeping.
+			if s.connID == 0 && !answers || len(l.links) >= maxLinks {
+				continue
+			}
+			k = &link{}
+			l.links[key] = k
+		}
+		k.confirmed = answers || k.tries > 0 && sequence == k.sequence.Next()
+		k.tries, k.sequence = k.tries+1, sequence
+		if k.confirmed {
+			k.hit(l.links[[2]*slot{other, s}])
+			s.links++
+			other.links++
+		}
+		if answers {
+			s.mastery--
+		}
+	}
+	if len(others) >= maxSharingAnID {
+		l.unlist(others[0])
+	}
+	l.byID[s.connID], s.listed = append(l.byID[s.connID], s), true
+}
+
+// youngSequence is so few cycles that the collision rule has hardly ever moved the two numbers apart.
+const youngSequence = 2048
+
+func (k *link) hit(back *link) {
+	k.hits++
+	if back != nil && back.confirmed && !k.leadKnown {
+		k.lead, k.leadKnown, k.young = int(int16(k.sequence-back.sequence)), true, k.sequence < youngSequence
+	}
+}

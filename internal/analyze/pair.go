@@ -1,0 +1,182 @@
+package analyze
+
+import (
+	"cmp"
+	"slices"
+
+	"fsoetest/fsoe"
+)
+
+// site is where a connection's PDUs are: a slot for each role, or nil for one that the capture lacks.
+type site struct {
+	slots [2]*slot
+	// assumed is set if no start-up shows which end is the master.
+	assumed bool
+}
+
+// chance is how many tries one passed check must outweigh. A 16-bit check passes by luck once in 65536.
+const chance = 16
+
+func (s *slot) proof() int { return s.blockProof + s.freshProof }
+
+func (s *slot) proven() bool {
+	return s.proof() >= 2 && (s.blockProof*chance >= s.at.tries || s.freshProof > 0 && s.freshProof*chance >= s.freshTries)
+}
+
+// isPrefix reports whether s is only the start of a longer PDU, whose data can pass for a connection id.
+func (s *slot) isPrefix() bool {
+	return slices.ContainsFunc(s.at.slots, func(longer *slot) bool {
+		return longer.size > s.size && longer.proven() && 2*longer.blockProof >= s.at.tries
+	})
+}
+
+func (s *slot) overlaps(other *slot) bool {
+	return s.area == other.area && s.offset < other.offset+other.size && other.offset < s.offset+s.size
+}
+
+// echoes reports whether the slots are the same octets of one datagram, on its way out and back.
+func (s *slot) echoes(other *slot) bool {
+	return s.flow == 0 && s.area == other.opposite() && s.offset == other.offset && s.size == other.size
+}
+
+type couple struct {
+	a, b *slot // a appeared first
+	hits int
+}
+
+// couples returns the pairs of slots whose PDUs answer each other, the best first.
+func (l *locator) couples() (couples []couple) {
+	for key, k := range l.links {
+		if key[0].isPrefix() || key[1].isPrefix() {
+			continue
+		}
+		hits, tries := k.hits, k.tries
+		if back := l.links[[2]*slot{key[1], key[0]}]; back != nil {
+			if key[0].order > key[1].order {
+				continue
+			}
+			hits, tries = hits+back.hits, tries+back.tries
+		}
+		if hits*chance >= tries && (hits >= 2 || hits == 1 && (key[0].proven() || key[1].proven())) {
+			slices.SortFunc(key[:], func(a, b *slot) int { return a.order - b.order })
+			couples = append(couples, couple{key[0], key[1], hits})
+		}
+	}
+	slices.SortFunc(couples, func(x, y couple) int {
+		// Mirrors differ by a PDU or two, and then the one that shows a PDU first is its source.
+		const enough = settled / 4
+		return cmp.Or(min(y.hits, enough)-min(x.hits, enough), x.a.order-y.a.order, x.b.order-y.b.order)
+	})
+	return couples
+}
+
+// sites returns the connections in the order of their addresses.
+func (l *locator) sites() (sites []site) {
+	var taken []*slot
+	free := func(s *slot) bool {
+		return !slices.ContainsFunc(taken, func(t *slot) bool { return s.overlaps(t) || s.echoes(t) && s.connID == t.connID && t.links > 0 })
+	}
+	for _, c := range l.couples() {
+		// A slot that answers a taken one is a mirror, as where a MainDevice copies PDUs between two terminals.
+		if free(c.a) && free(c.b) {
+			sites = append(sites, l.assignRoles(c.a, c.b))
+		}
+		taken = append(taken, c.a, c.b)
+	}
+	// What is left never got as far as an accepted Session PDU, or lacks one direction.
+	var lone []*slot
+	for _, s := range slices.SortedStableFunc(slices.Values(l.slots), func(a, b *slot) int { return cmp.Or(b.proof()-a.proof(), b.size-a.size) }) {
+		if s.proven() && !s.isPrefix() && free(s) {
+			lone, taken = append(lone, s), append(taken, s)
+		}
+	}
+	shaped := slices.DeleteFunc(slices.Clone(l.slots), func(s *slot) bool { return !s.shaped && s.flow == 0 || !free(s) })
+	sites = append(sites, l.pairLone(lone, shaped)...)
+	slices.SortStableFunc(sites, func(x, y site) int {
+		a, b := cmp.Or(x.slots[:]...), cmp.Or(y.slots[:]...)
+		return cmp.Or(cmp.Compare(a.flow, b.flow), cmp.Compare(a.address, b.address), a.offset-b.offset)
+	})
+	return sites
+}
+
+// assignRoles goes by who opens start-ups. Without one it has three hints, the strongest first.
+func (l *locator) assignRoles(a, b *slot) site {
+	var bySequence, byYoungSequence, byDirection int
+	if k := l.links[[2]*slot{a, b}]; k != nil && k.leadKnown && (k.lead == 0 || k.lead == 1) {
+		// A slave answers number n with n, a master with n+1, until collisions have moved them apart.
+		if bySequence = 2*k.lead - 1; k.young {
+			byYoungSequence = bySequence
+		}
+	}
+	if a.reply != b.reply && a.flow == 0 {
+		if byDirection = 1; a.reply {
+			byDirection = -1
+		}
+	}
+	if cmp.Or(a.mastery-b.mastery, byYoungSequence, byDirection, bySequence, b.order-a.order) < 0 {
+		a, b = b, a
+	}
+	return site{[2]*slot{a, b}, a.mastery == b.mastery}
+}
+
+// pairLone pairs what no CRC chain ties together, as far as there is only one way to do it.
+func (l *locator) pairLone(lone, shaped []*slot) (sites []site) {
+	slices.SortFunc(lone, func(a, b *slot) int { return a.order - b.order })
+	// Of a master that is seen in requests and in replies, one sight is enough.
+	for i := len(lone) - 1; i > 0; i-- {
+		if slices.ContainsFunc(lone[:i], func(s *slot) bool {
+			return s.mastery > 0 && s.firstOpening == lone[i].firstOpening && s.reply != lone[i].reply
+		}) {
+			lone = slices.Delete(lone, i, i+1)
+		}
+	}
+	for len(lone) > 0 {
+		s := lone[0]
+		partner := onlyPartner(s, lone[1:], lone)
+		if partner == nil && (len(lone) == 1 || s.flow != 0) {
+			partner = onlyPartner(s, longestOf(shaped), nil)
+		}
+		switch {
+		case partner != nil:
+			sites = append(sites, l.assignRoles(s, partner))
+		case s.mastery > 0 || !s.reply && s.flow == 0:
+			sites = append(sites, site{[2]*slot{fsoe.Master: s}, s.mastery == 0})
+		default:
+			sites = append(sites, site{[2]*slot{fsoe.Slave: s}, true})
+		}
+		lone = slices.DeleteFunc(lone, func(other *slot) bool { return other == s || other == partner })
+	}
+	return sites
+}
+
+// longestOf drops the slots that are the start of a longer one, and second sights of the same octets.
+func longestOf(slots []*slot) []*slot {
+	if len(slots) > maxAreas {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(slots), func(s *slot) bool {
+		return slices.ContainsFunc(slots, func(other *slot) bool {
+			return s.overlaps(other) && other.size > s.size || s.echoes(other) && other.order < s.order
+		})
+	})
+}
+
+// onlyPartner returns the one candidate that can be the other end of s and of no rival.
+func onlyPartner(s *slot, candidates, rivals []*slot) *slot {
+	fitting := slices.DeleteFunc(slices.Clone(candidates), func(c *slot) bool { return !canPair(s, c) })
+	if len(fitting) != 1 || slices.ContainsFunc(rivals, func(r *slot) bool { return r != s && r != fitting[0] && canPair(r, fitting[0]) }) {
+		return nil
+	}
+	return fitting[0]
+}
+
+func canPair(a, b *slot) bool {
+	if a.flow != 0 || b.flow != 0 {
+		return a.area == b.opposite()
+	}
+	if (a.mastery > 0) != (b.mastery > 0) {
+		return true
+	}
+	// With no opening to go by, only ends that have never left Reset belong together.
+	return a.mastery <= 0 && a.reply != b.reply && (a.command == fsoe.CmdReset || b.command == fsoe.CmdReset)
+}

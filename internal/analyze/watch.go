@@ -1,0 +1,130 @@
+package analyze
+
+import (
+	"bytes"
+
+	"fsoetest/fsoe"
+)
+
+// watcher reads the PDUs of known sites out of each frame.
+type watcher struct {
+	areas   map[area]*watchedArea
+	sites   []*watchedSite
+	touched []*watchedSite
+}
+
+type watchedArea struct {
+	taps       []tap
+	rhythm     rhythm
+	mostServed uint16
+}
+
+// tap is where in an area one end's PDU is.
+type tap struct {
+	site         *watchedSite
+	role         fsoe.Role
+	offset, size int
+}
+
+type watchedSite struct {
+	*follower
+	shown      [2][]byte
+	changed    [2]bool
+	lastSender fsoe.Role
+	lost       truth // whether frames are missing since the last PDU
+}
+
+func newWatcher(sites []site) *watcher {
+	w := &watcher{areas: map[area]*watchedArea{}}
+	for _, s := range sites {
+		connection := &Connection{RolesAssumed: s.assumed}
+		watched := &watchedSite{lastSender: fsoe.Slave}
+		for role, slot := range s.slots {
+			if slot == nil {
+				continue
+			}
+			connection.setSide(fsoe.Role(role), slot.size, slot.where)
+			watched.shown[role] = make([]byte, slot.size)
+			if w.areas[slot.area] == nil {
+				w.areas[slot.area] = &watchedArea{}
+			}
+			w.areas[slot.area].taps = append(w.areas[slot.area].taps, tap{watched, fsoe.Role(role), slot.offset, slot.size})
+		}
+		watched.follower = newFollower(connection)
+		w.sites = append(w.sites, watched)
+	}
+	return w
+}
+
+func (w *watcher) sample(at Place, images []image) {
+	for _, im := range images {
+		if a := w.areas[im.area]; a != nil {
+			w.read(a, im, a.rhythm.beat(at.Seconds))
+		}
+	}
+	for _, s := range w.touched {
+		// Where one frame has news from both ends, the older is that of the end whose turn it was.
+		for _, role := range [...]fsoe.Role{s.lastSender.Other(), s.lastSender} {
+			if s.changed[role] {
+				s.feed(role, s.shown[role], at, s.lost)
+				s.changed[role], s.lastSender = false, role
+			}
+		}
+		s.lost = no
+	}
+	w.touched = w.touched[:0]
+}
+
+func (w *watcher) read(a *watchedArea, im image, lost truth) {
+	a.mostServed = max(a.mostServed, im.served)
+	for _, t := range a.taps {
+		s := t.site
+		if s.lost != yes && lost != no {
+			s.lost = lost
+		}
+		if t.offset+t.size > len(im.data) || im.flow != 0 && t.size != len(im.data) {
+			continue
+		}
+		octets := im.data[t.offset : t.offset+t.size]
+		// Where inputs take the place of outputs, a device that has dropped out leaves the other end's PDU standing.
+		unserved := im.served < a.mostServed && bytes.HasPrefix(s.shown[t.role.Other()], octets[:shortPDU])
+		if unserved || bytes.Equal(octets, s.shown[t.role]) {
+			continue
+		}
+		if s.changed == [2]bool{} {
+			w.touched = append(w.touched, s)
+		}
+		copy(s.shown[t.role], octets)
+		s.changed[t.role] = true
+	}
+}
+
+func (w *watcher) finish() (connections []*Connection) {
+	for _, s := range w.sites {
+		connections = append(connections, s.finish())
+	}
+	return connections
+}
+
+// rhythm tells from their times whether cyclic frames are missing.
+type rhythm struct {
+	last, period float64
+	beats        int
+}
+
+func (r *rhythm) beat(now float64) (lost truth) {
+	const warmUp, late, inertia = 4, 1.75, 8
+	interval := now - r.last
+	r.last = now
+	r.beats++
+	switch {
+	case r.beats == 1:
+		return maybe
+	case r.beats <= warmUp || r.period <= 0:
+		r.period = interval
+		return maybe
+	}
+	lost = truthOf(interval < 0 || interval > late*r.period)
+	r.period += (min(max(interval, 0), 2*r.period) - r.period) / inertia
+	return lost
+}
