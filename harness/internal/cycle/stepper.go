@@ -83,14 +83,14 @@ type stepper struct {
 }
 
 // Stepwise returns a Driver that runs a cycle whenever an event is asked for.
-// Both sides start out showing zeros.
-func Stepwise(t transport.Transport, clk clock.Clock, cycle time.Duration, oursSize, theirsSize int) Driver {
-	return newStepper(t, clk, cycle, oursSize, theirsSize)
+// It starts out sending first, and takes the device to show zeros.
+func Stepwise(t transport.Transport, clk clock.Clock, cycle time.Duration, first []byte, theirsSize int) Driver {
+	return newStepper(t, clk, cycle, first, theirsSize)
 }
 
-func newStepper(t transport.Transport, clk clock.Clock, cycle time.Duration, oursSize, theirsSize int) *stepper {
+func newStepper(t transport.Transport, clk clock.Clock, cycle time.Duration, first []byte, theirsSize int) *stepper {
 	s := &stepper{transport: t, clock: clk, cycle: cycle, sleep: clk.SleepUntil, scratch: make([]byte, theirsSize)}
-	s.event = Event{Ours: make([]byte, oursSize), Theirs: make([]byte, theirsSize), Period: max(cycle, shortestPeriod)}
+	s.event = Event{Ours: bytes.Clone(first), Theirs: make([]byte, theirsSize), Period: max(cycle, shortestPeriod)}
 	if _, follows := t.(transport.Follower); follows {
 		s.cycle = 0
 	}

@@ -1,6 +1,7 @@
 package cycle
 
 import (
+	"bytes"
 	"errors"
 	"runtime"
 	"sync"
@@ -36,14 +37,14 @@ type thread struct {
 }
 
 // Threaded returns a running Driver for real time.
-func Threaded(t transport.Transport, cycle time.Duration, oursSize, theirsSize int) Driver {
+func Threaded(t transport.Transport, cycle time.Duration, first []byte, theirsSize int) Driver {
 	th := &thread{
-		stepper: newStepper(t, clock.Real{}, cycle, oursSize, theirsSize),
-		ready:   make(chan struct{}, 1), ours: make([]byte, oursSize),
+		stepper: newStepper(t, clock.Real{}, cycle, first, theirsSize),
+		ready:   make(chan struct{}, 1), ours: bytes.Clone(first),
 	}
 	slot := func() Event {
 		return Event{
-			Ours: make([]byte, 0, oursSize), Theirs: make([]byte, 0, theirsSize),
+			Ours: make([]byte, 0, len(first)), Theirs: make([]byte, 0, theirsSize),
 			OursFrame: make([]byte, 0, maxFrame), TheirsFrame: make([]byte, 0, maxFrame),
 		}
 	}

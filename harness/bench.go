@@ -1,0 +1,92 @@
+// Package harness is the bench: the link to the device, the clock, the controls
+// and probes, and the recorder. It is all that a spec sees of a device.
+package harness
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"fsoetest/harness/benchfile"
+	"fsoetest/harness/internal/cycle"
+	"fsoetest/harness/internal/instrument"
+	"fsoetest/harness/internal/transport"
+	"fsoetest/internal/clock"
+	"fsoetest/reports"
+)
+
+const (
+	// recoverFor leaves time to plug a cable or an adapter back in.
+	recoverFor = 15 * time.Second
+	// recoverPause separates two tries.
+	recoverPause = 250 * time.Millisecond
+)
+
+// Bench is an open bench. It belongs to one goroutine.
+type Bench struct {
+	ctx         context.Context
+	config      *benchfile.Config
+	clock       clock.Clock
+	transport   transport.Transport
+	driver      cycle.Driver
+	instruments *instrument.Set
+	serialLog   serialLog
+
+	line     line
+	recorder recorder
+}
+
+// Instruments are a bench's controls and probes.
+type Instruments = instrument.Set
+
+// Reading is one value of a probe.
+type Reading = instrument.Reading
+
+// Config returns the bench file.
+func (b *Bench) Config() *benchfile.Config { return b.config }
+
+// Instruments returns the controls and probes.
+func (b *Bench) Instruments() *Instruments { return b.instruments }
+
+// Now returns the time on the bench's clock.
+func (b *Bench) Now() clock.Time { return b.clock.Now() }
+
+// Facts describes the device and the link as they were found.
+func (b *Bench) Facts() (device, bench []reports.Fact) { return b.transport.Facts() }
+
+// Recover brings the link back after an ErrDown. It does nothing while the link is up.
+func (b *Bench) Recover() error {
+	if b.line.down == nil {
+		return nil
+	}
+	b.driver.Stop()
+	for b.driver.Next(false) != nil {
+		continue
+	}
+	for deadline := b.Now().Add(recoverFor); ; b.clock.SleepUntil(b.Now().Add(recoverPause)) {
+		err := b.transport.Recover(b.ctx)
+		switch {
+		case err == nil:
+			b.line.down = nil
+			b.driver.Start()
+			return nil
+		case b.ctx.Err() != nil:
+			return ErrInterrupted
+		case b.Now() > deadline:
+			return fmt.Errorf("the link went down and did not come back within %v: %w", recoverFor, err)
+		}
+	}
+}
+
+// Close sends Reset, however the run has ended, takes the device out of
+// operation, and returns how evenly the bus ran.
+func (b *Bench) Close() ([]reports.Distribution, error) {
+	b.ctx = context.WithoutCancel(b.ctx)
+	b.Begin("end of the run")
+	if b.line.down == nil {
+		b.sendReset()
+	}
+	b.driver.Stop()
+	return b.driver.Distributions(), errors.Join(b.transport.Close(), b.instruments.Close())
+}

@@ -1,0 +1,119 @@
+package harness
+
+import (
+	"bytes"
+	"errors"
+	"time"
+
+	"fsoetest/fsoe"
+)
+
+// ErrUnprompted reports a device that changed its PDU with no event to cause that.
+var ErrUnprompted = errors.New("the device changed its PDU without an event")
+
+// Patience returns how long a reply is waited for. It is well beyond
+// reaction_time, since being slow is another fault than being deaf.
+func (b *Bench) Patience() time.Duration {
+	return 2*b.config.Device.ReactionTime + 100*time.Millisecond + 4*b.line.Period
+}
+
+// Exchange shows pdu and returns the device's answer to it, or nil if there is
+// none. Where the device's watchdog may have got in between, the error is ErrStalled.
+func (b *Bench) Exchange(pdu fsoe.PDU) (fsoe.PDU, error) { return b.exchange(pdu, b.Patience()) }
+
+// Hold is Exchange where no answer is due: it waits for reaction_time only.
+func (b *Bench) Hold(pdu fsoe.PDU) (fsoe.PDU, error) {
+	return b.exchange(pdu, b.config.Device.ReactionTime)
+}
+
+func (b *Bench) exchange(pdu fsoe.PDU, patience time.Duration) (fsoe.PDU, error) {
+	l := &b.line
+	expiry, _ := b.Expiry()
+	b.put(pdu)
+	var reply fsoe.PDU
+	for reply == nil && (!l.delivered || l.Quiet < patience) {
+		changed, err := b.Cycle()
+		if err != nil {
+			return nil, err
+		}
+		if changed {
+			reply = l.theirs
+		}
+	}
+
+	// Of a master whose watchdog is not known yet, only what looks like an expiry can be one.
+	mayHaveExpired := reply != nil && l.Seen.Latest >= expiry && (l.watchdog != 0 || fromWatchdog(reply))
+	switch {
+	case !l.delivered && mayHaveExpired:
+		return nil, ErrStalled
+	case !l.delivered:
+		return reply, ErrUnprompted
+	case continues(reply):
+		return reply, nil
+	case l.watchdog != 0 && l.Delivered.Latest >= expiry:
+		return nil, ErrStalled
+	case mayHaveExpired && l.Quiet < b.config.Device.ReactionTime && (l.watchdog != 0 || reply.Command() == fsoe.CmdReset):
+		return nil, ErrStalled
+	case mayHaveExpired && l.Quiet >= b.config.Device.ReactionTime && b.config.Device.Role == fsoe.Master && fromWatchdog(reply):
+		return nil, nil // that is the watchdog's doing, and no answer
+	}
+	return reply, nil
+}
+
+// Provoke shows pdu to a device in an unknown state, and reports whether the
+// device comes to show what is wanted and to rest there.
+func (b *Bench) Provoke(pdu fsoe.PDU, wanted func(fsoe.PDU) bool) (bool, error) {
+	if err := b.catchUp(); err != nil {
+		return false, err
+	}
+	l := &b.line
+	rest, patience := b.config.Device.ReactionTime, b.Patience()
+	if b.config.Device.Role == fsoe.Master {
+		patience += l.watchdog // one that misses the event gets there by itself
+		if l.watchdog != 0 {
+			rest = min(rest, l.watchdog/2)
+		}
+	}
+	expiry, _ := b.Expiry()
+	// Only where nothing else is under way is the first change sure to be the answer.
+	alone := l.answered
+	b.put(pdu)
+	for !l.delivered || l.Live-l.liveAtDelivery < patience {
+		changed, err := b.Cycle()
+		if err != nil {
+			return false, err
+		}
+		alone = alone && (l.delivered || !changed)
+		sure := changed && alone && l.Seen.Latest < expiry
+		if l.delivered && (sure || l.Live-l.liveAtDelivery >= rest) && wanted(l.theirs) {
+			return true, nil
+		}
+	}
+	return false, nil
+}
+
+// Wait lets the bus run until the device's PDU changes, and returns that, or
+// until the bus has been live for d, and returns nil.
+func (b *Bench) Wait(d time.Duration) (fsoe.PDU, error) {
+	start := b.Now()
+	for b.line.Polled < start {
+		if changed, err := b.Cycle(); changed || err != nil {
+			return b.line.theirs, err
+		}
+	}
+	for end := b.line.Live + d; b.line.Live < end; {
+		if changed, err := b.Cycle(); changed || err != nil {
+			return b.line.theirs, err
+		}
+	}
+	return nil, nil
+}
+
+// sendReset leaves the device with Reset(0), for long enough to act on it.
+func (b *Bench) sendReset() {
+	device := b.config.Device
+	if reset := fsoe.ResetPDU(device.DataLen(device.Role.Other()), fsoe.NoError); !bytes.Equal(b.line.ours, reset) {
+		// Whatever comes of it, there is nothing more to try.
+		_, _ = b.Provoke(reset, func(fsoe.PDU) bool { return true })
+	}
+}

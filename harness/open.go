@@ -1,0 +1,93 @@
+package harness
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"fsoetest/fsoe"
+	"fsoetest/harness/benchfile"
+	"fsoetest/harness/internal/cycle"
+	"fsoetest/harness/internal/instrument"
+	"fsoetest/harness/internal/transport"
+	"fsoetest/harness/internal/udp"
+	"fsoetest/internal/clock"
+	"fsoetest/reports"
+)
+
+// Options says what stands around a bench. The zero value is real hardware with nobody present.
+type Options struct {
+	// Keyboard and Screen are the operator, for `ask`.
+	Keyboard io.Reader
+	Screen   io.Writer
+	// Virtual puts an emulation in the place of the hardware.
+	Virtual *Virtual
+}
+
+// Virtual is an emulation on virtual time.
+type Virtual struct {
+	Clock *clock.Virtual
+	// Cycle takes the place of the link. It fills theirs, and reports whether the cycle came back.
+	Cycle func(ours, theirs []byte) bool
+	// Console gets what is typed on the serial port; Instruments.Feed takes what the device prints.
+	Console io.Writer
+}
+
+// Open brings up the link, the controls and the probes. From then on the bus
+// cycles, at first with a Reset PDU, until Close. The end of ctx interrupts the bench.
+func Open(ctx context.Context, config *benchfile.Config, options Options) (*Bench, error) {
+	b := &Bench{ctx: ctx, config: config, clock: clock.Real{}}
+	env := instrument.Env{Log: &b.serialLog, Keyboard: options.Keyboard, Screen: options.Screen}
+	if options.Virtual != nil {
+		b.clock, env.Console = options.Virtual.Clock, options.Virtual.Console
+	}
+	var err error
+	if b.transport, err = b.openTransport(options.Virtual); err != nil {
+		return nil, err
+	}
+	device := config.Device
+	b.line = line{
+		ours:     fsoe.ResetPDU(device.DataLen(device.Role.Other()), fsoe.NoError),
+		theirs:   make(fsoe.PDU, fsoe.Size(device.DataLen(device.Role))),
+		watchdog: device.Watchdog,
+	}
+	if options.Virtual != nil {
+		b.driver = cycle.Stepwise(b.transport, b.clock, config.Link.Cycle, b.line.ours, len(b.line.theirs))
+	} else {
+		b.driver = cycle.Threaded(b.transport, config.Link.Cycle, b.line.ours, len(b.line.theirs))
+	}
+
+	env.Clock = b.clock
+	env.Image, _ = b.transport.(transport.Image)
+	if b.instruments, err = instrument.Open(config, env); err != nil {
+		b.driver.Stop()
+		return nil, errors.Join(err, b.transport.Close())
+	}
+	return b, nil
+}
+
+func (b *Bench) openTransport(virtual *Virtual) (transport.Transport, error) {
+	switch {
+	case virtual != nil && virtual.Cycle != nil:
+		return direct{virtual}, nil
+	case b.config.Link.Type == benchfile.UDP:
+		return udp.Open(b.ctx, b.config)
+	}
+	return nil, fmt.Errorf("there is no link of type %q", b.config.Link.Type)
+}
+
+// direct is the transport to a device in this process.
+type direct struct{ *Virtual }
+
+func (d direct) Exchange(ours, theirs []byte) (transport.Trip, error) {
+	sent := d.Clock.Now()
+	if !d.Cycle(ours, theirs) {
+		return transport.Trip{}, transport.ErrLost
+	}
+	return transport.Trip{Sent: sent, Received: d.Clock.Now()}, nil
+}
+
+func (direct) Recover(context.Context) error         { return nil }
+func (direct) Facts() (device, bench []reports.Fact) { return nil, nil }
+func (direct) Close() error                          { return nil }

@@ -1,0 +1,56 @@
+package harness
+
+import (
+	"math"
+	"time"
+
+	"fsoetest/fsoe"
+	"fsoetest/internal/clock"
+)
+
+// TimerResolution is how coarse a device's watchdog timer may be.
+const TimerResolution = time.Millisecond
+
+const never = clock.Time(math.MaxInt64)
+
+// Watchdog returns the device's watchdog time, or 0 while that of a master is not known.
+func (b *Bench) Watchdog() time.Duration { return b.line.watchdog }
+
+// SetWatchdog tells the bench the watchdog time that is in force.
+func (b *Bench) SetWatchdog(d time.Duration) { b.line.watchdog = d }
+
+// Expiry returns the earliest time at which the device's watchdog may run out,
+// and whether it is running: a master's always is, and a slave's in Data.
+func (b *Bench) Expiry() (earliest clock.Time, running bool) {
+	l := &b.line
+	if b.config.Device.Role == fsoe.Slave && !l.theirs.Command().IsData() {
+		return never, false
+	}
+	return l.Timer.Earliest.Add(l.watchdog - TimerResolution), true
+}
+
+// followTimer moves the bounds of the timer's start after the device's PDU has changed from before.
+func (b *Bench) followTimer(before fsoe.PDU) {
+	l := &b.line
+	isReply := l.delivered && !l.answered
+	l.Timer.Latest = l.Seen.Latest
+	switch {
+	case isReply && before.Command() == fsoe.CmdReset && l.theirs.Command() == fsoe.CmdReset:
+		// A master's RESET_STAY1 leaves the timer running.
+	case isReply && (!fromWatchdog(l.theirs) || l.Seen.Latest < l.Timer.Earliest.Add(l.watchdog-TimerResolution)):
+		l.Timer.Earliest = l.Delivered.Earliest
+	default:
+		l.Timer.Earliest = l.Seen.Earliest.Add(-b.config.Device.ReactionTime)
+	}
+}
+
+// fromWatchdog reports whether an expiry can make a device show pdu.
+func fromWatchdog(pdu fsoe.PDU) bool {
+	return pdu.Command() == fsoe.CmdReset && pdu.Code() == fsoe.WatchdogExpired ||
+		pdu.Command() == fsoe.CmdSession && pdu.Valid(fsoe.Fresh())
+}
+
+// continues reports whether pdu is one that no device sends just after an expiry.
+func continues(pdu fsoe.PDU) bool {
+	return pdu != nil && pdu.Command() != fsoe.CmdReset && pdu.Command() != fsoe.CmdSession
+}
