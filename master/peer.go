@@ -56,6 +56,9 @@ func (p *Peer) Offer(connectionData, parameters []byte) {
 	p.transfers[fsoe.Connection], p.transfers[fsoe.Parameter] = connectionData, parameters
 }
 
+// SetConnID sets the connection id that the PDUs to come bear.
+func (p *Peer) SetConnID(id uint16) { p.config.Setup.ConnID = id }
+
 // Where returns the slave's position, if it is known.
 func (p *Peer) Where() (at script.Position, known bool) {
 	return script.Position{State: p.state, Part: p.part}, !p.lost

@@ -1,0 +1,140 @@
+package trial
+
+import (
+	"errors"
+	"time"
+
+	"fsoetest/fsoe"
+	"fsoetest/fsoe/script"
+	"fsoetest/harness"
+	"fsoetest/harness/benchfile"
+	"fsoetest/internal/clock"
+)
+
+// operation is a control that is being carried out.
+type operation struct {
+	t       *T
+	control benchfile.Control
+	poll    func() (bool, clock.Span, error)
+	done    bool
+	// liveWhenDone starts the time that the device has for acting on the control.
+	liveWhenDone time.Duration
+}
+
+func (t *T) operate(control benchfile.Control) *operation {
+	t.Bench.Note("control %s", control)
+	return &operation{t: t, control: control, poll: t.Bench.Instruments().Start(control).Poll}
+}
+
+// over reports whether the control has been with the device for d of live time.
+func (o *operation) over(d time.Duration) bool {
+	timing := o.t.Bench.Timing()
+	if !o.done {
+		done, when, err := o.poll()
+		if err != nil {
+			o.t.Inconclusive("the control %s did not work: %v", o.control, err)
+		}
+		o.done, o.liveWhenDone = done && timing.Polled >= when.Latest, timing.Live
+	}
+	return o.done && timing.Live-o.liveWhenDone >= d
+}
+
+// Quick reports whether control exists and takes no time to speak of.
+func (s *Session) Quick(control benchfile.Control) bool {
+	action, ok := s.Bench.Config().Controls[control]
+	return ok && action.Ask == "" && action.Run == nil
+}
+
+// Request causes a local event that has no reply, and gives the device its time to act.
+func (t *T) Request(control benchfile.Control) {
+	for o := t.operate(control); !o.over(t.Reaction()); {
+		t.Linger()
+	}
+}
+
+// Operate causes a local event, whatever the device makes of it, and gives the device its time to act.
+func (t *T) Operate(control benchfile.Control) {
+	for o := t.operate(control); !o.over(t.Reaction()); {
+		t.Cycle()
+	}
+}
+
+// ResetLocally causes the Reset Connection event.
+func (t *T) ResetLocally() Reaction {
+	r := Reaction{Exchange: script.Exchange{State: t.Where().State, Before: t.Theirs()}, event: "the control reset_connection", t: t}
+	o := t.operate(benchfile.ResetConnection)
+	t.usedReset = true
+	for r.Reply == nil && !o.over(t.Bench.Patience()) {
+		// A PDU of ours could cross the Reset, so only a slow control is worth that risk.
+		if !t.Quick(benchfile.ResetConnection) && t.feedIsDue() {
+			t.feedDuringReset()
+			continue
+		}
+		expiry, _ := t.Bench.Expiry()
+		hadItsTime := o.over(t.Reaction())
+		if r.Reply = t.Cycle(); r.Reply != nil && t.Bench.Timing().Seen.Latest >= expiry && !hadItsTime && !isReset(r.Reply, fsoe.NoError) {
+			t.Disturbed("the device's watchdog ran out before the control reset_connection could take effect")
+		}
+	}
+	for !o.over(0) { // the operator has yet to say so
+		if t.Cycle() != nil && t.row != nil {
+			t.row.movedOn = true
+		}
+	}
+	return r
+}
+
+func (t *T) feedDuringReset() {
+	if t.deviation(t.Linger) != nil {
+		t.Disturbed("a PDU that kept the connection alive crossed the local reset")
+	}
+}
+
+func isReset(pdu fsoe.PDU, code fsoe.Code) bool {
+	return pdu.Command() == fsoe.CmdReset && pdu.Code() == code
+}
+
+// acknowledge lets a master go on that stays down after an error.
+func (t *T) acknowledge() {
+	if !t.HasControl(benchfile.Acknowledge) {
+		return
+	}
+	o := t.operate(benchfile.Acknowledge)
+	for moved := false; !o.over(t.Reaction()) && (!moved || !o.over(0)); {
+		moved = t.Cycle() != nil || moved
+	}
+	t.acknowledged = t.Bench.Now()
+}
+
+// keepInReset leaves a master that has just shown an error in Reset, and ready to go on from there.
+func (t *T) keepInReset() {
+	t.acknowledge()
+	if t.Where().State == fsoe.Reset {
+		return
+	}
+	if !t.Quick(benchfile.ResetConnection) {
+		t.NotTested("the master leaves Reset as soon as its error is acknowledged; to hold it there, the bench needs a reset_connection control that uses `send` or `pulse`")
+	}
+	t.Given(func() { Expect(t.ResetLocally()).To(BeReset(fsoe.NoError)) })
+}
+
+// PowerCycle switches the device off and on, and returns once it shows a PDU again.
+// Watch, which may be nil, is called after each cycle.
+func (t *T) PowerCycle(watch func()) {
+	for o := t.operate(benchfile.PowerCycle); !o.over(t.Reaction()) || allZero(t.Theirs()); {
+		if o.over(startUpTime) {
+			t.Inconclusive("the device shows no PDU %v after the control power_cycle; check that it starts by itself", startUpTime)
+		}
+		_, err := t.Bench.Cycle()
+		if errors.Is(err, harness.ErrDown) {
+			err = t.Bench.Recover()
+		}
+		if err != nil {
+			t.abandon(err)
+		}
+		if watch != nil {
+			watch()
+		}
+	}
+	t.peer.Saw(nil)
+}

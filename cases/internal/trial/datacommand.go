@@ -1,0 +1,72 @@
+package trial
+
+import (
+	"fsoetest/fsoe"
+	"fsoetest/fsoe/script"
+	"fsoetest/harness/benchfile"
+)
+
+// requestProcessData has the application ask for ProcessData, if that can be done in passing.
+func (t *T) requestProcessData() bool {
+	const effect = "data command := FailSafeData: "
+	switch {
+	case !t.Quick(benchfile.ProcessData):
+		t.Unobserved(effect + "needs a process_data control that uses `send` or `pulse`")
+	case t.selfStarts != nil && *t.selfStarts:
+		t.Unobserved(selfStarting)
+	case t.IsMaster() && t.Bench.Watchdog() < 3*t.Reaction():
+		t.Unobserved(effect + "needs a watchdog of three times reaction_time or more")
+	default:
+		t.Request(benchfile.ProcessData)
+		return true
+	}
+	return false
+}
+
+const selfStarting = "data command := FailSafeData: the application asks for ProcessData again by itself"
+
+// checkRequestWithdrawn looks at the first data PDU after a row that clears the data command.
+func (t *T) checkRequestWithdrawn() {
+	if t.Theirs().Command() == fsoe.CmdFailSafeData {
+		return
+	}
+	end := t.breach(Breach{
+		State: fsoe.Data, Event: "the first data PDU after the row, with ProcessData requested only before it",
+		Expected: "FailSafeData", Actual: t.Theirs().String(), Cause: "the row has to set the data command back to FailSafeData",
+	})
+	if t.SelfStarts() {
+		t.Unobserved(selfStarting)
+		return
+	}
+	end.cause = suspected // the control may have been acted on late
+	panic(end)
+}
+
+// SelfStarts reports whether the device comes to send ProcessData in a new
+// connection although no control has asked for it since the last Reset.
+func (t *T) SelfStarts() bool {
+	if t.selfStarts == nil {
+		t.selfStarts = new(bool)
+		t.Given(func() { t.Attempt(func() { *t.selfStarts = t.watchANewConnection() }) })
+	}
+	return *t.selfStarts
+}
+
+func (t *T) watchANewConnection() bool {
+	// Several rows clear the request, so that no single broken one keeps it.
+	t.settle()
+	t.Reach(script.Start(fsoe.Connection))
+	t.Reach(AfterAnError)
+	t.Reach(script.Start(fsoe.Session))
+	if !t.IsMaster() {
+		t.Rest(2 * t.Reaction())
+	}
+	t.WalkOn(InData)
+	for end := t.Bench.Timing().Live + t.Bench.Patience(); t.Theirs().Command() == fsoe.CmdFailSafeData; {
+		if t.Bench.Timing().Live > end {
+			return false
+		}
+		t.Feed(fsoe.CmdFailSafeData)
+	}
+	return true
+}

@@ -1,0 +1,139 @@
+package trial
+
+import (
+	"fmt"
+
+	"fsoetest/fsoe"
+	"fsoetest/fsoe/script"
+	"fsoetest/harness"
+)
+
+// deviate describes a reply that is not the right one.
+func (t *T) deviate(e script.Exchange, event string, m *script.Mismatch) *stop {
+	d := &harness.Deviation{State: e.State.String(), Sent: harness.Message{Text: event}, Cause: m.Cause}
+	if e.Sent != nil {
+		d.Sent, event = t.Bench.Cite(t.Device.Role.Other(), e.Sent), e.Sent.Command().String()
+	}
+	d.Expected = harness.Message{Text: m.Text}
+	if m.Expected != nil {
+		d.Expected.Hex = harness.Describe(m.Expected).Hex
+	}
+	if e.Reply != nil {
+		d.Actual = t.Bench.Cite(t.Device.Role, e.Reply)
+	} else {
+		d.Actual = t.Bench.Cite(t.Device.Role, e.Before)
+		d.Actual.Text = "no reply; it went on showing " + d.Actual.Text
+	}
+	what := fmt.Sprintf("in %v, on %s: expected %s, got %s; %s", e.State, event, brief(m), briefly(e.Reply), m.Cause)
+	return &stop{
+		cause: deviated, verdict: harness.Fail, reason: what, what: what,
+		deviation: d, steps: t.Bench.Steps(), exchange: e, mismatch: m,
+	}
+}
+
+func brief(m *script.Mismatch) string {
+	if m.Expected == nil {
+		return m.Text
+	}
+	return briefly(m.Expected)
+}
+
+func briefly(pdu fsoe.PDU) string {
+	switch {
+	case pdu == nil:
+		return "no reply"
+	case pdu.Command() == fsoe.CmdReset:
+		return fmt.Sprintf("Reset(%d)", uint8(pdu.Code()))
+	}
+	return pdu.Command().String()
+}
+
+// notReached is for a start state that the device did not get to. That is another row's fault.
+func (t *T) notReached(err *script.NotReached) *stop {
+	end := t.deviate(err.At, "", err.Mismatch)
+	end.verdict = harness.Inconclusive
+	end.reason = fmt.Sprintf("the %v state was not reached (%s); see the row that fails on the way there", err.Goal, end.what)
+	if _, theirs := t.Bench.Shown(); t.IsMaster() && err.Goal == fsoe.Session && theirs.Command() == fsoe.CmdReset {
+		end.reason += ", and if the master stays down after an error, add controls.acknowledge to the bench file"
+	}
+	return end
+}
+
+// unprompted is for a PDU that has changed while nothing happened.
+func (t *T) unprompted() *stop {
+	at, _ := t.peer.Where()
+	_, theirs := t.Bench.Shown()
+	return t.deviate(script.Exchange{State: at.State, Reply: theirs}, "no event",
+		&script.Mismatch{Text: "no new PDU", Field: script.InCommand, Cause: "the device changed its PDU by itself"})
+}
+
+// Breach is a deviation that is not a wrong reply: a time, a probe's value, a property of many PDUs.
+type Breach struct {
+	State                   fsoe.State
+	Event, Expected, Actual string
+	Cause                   string
+}
+
+func (t *T) breach(b Breach) *stop {
+	reason := fmt.Sprintf("in %v, on %s: expected %s, got %s", b.State, b.Event, b.Expected, b.Actual)
+	if b.Cause != "" {
+		reason += "; " + b.Cause
+	}
+	return &stop{
+		cause: deviated, verdict: harness.Fail, reason: reason, what: reason, steps: t.Bench.Steps(),
+		deviation: &harness.Deviation{
+			State: b.State.String(), Sent: harness.Message{Text: b.Event}, Cause: b.Cause,
+			Expected: harness.Message{Text: b.Expected}, Actual: harness.Message{Text: b.Actual},
+		},
+	}
+}
+
+// Fail fails the case.
+func (t *T) Fail(b Breach) { panic(t.breach(b)) }
+
+// Suspect starts the attempt again, and fails the case if it ends like this every time.
+func (t *T) Suspect(b Breach) {
+	end := t.breach(b)
+	end.cause = suspected
+	panic(end)
+}
+
+// Given runs steps that only prepare a stimulus. If the device deviates in
+// them, another case is the one to fail, and this one is inconclusive.
+func (t *T) Given(steps func()) {
+	stimuli := t.Result.Stimuli
+	end := t.catch(steps)
+	t.Result.Stimuli = stimuli
+	if end == nil {
+		return
+	}
+	if end.verdict == harness.Fail {
+		end.verdict = harness.Inconclusive
+		end.reason = fmt.Sprintf("the device deviated before the stimulus (%s); see the case that fails for this", end.what)
+	}
+	panic(end)
+}
+
+// deviation runs steps, and returns the device's deviation in them, if any.
+func (t *T) deviation(steps func()) *stop {
+	stimuli, aside := t.Result.Stimuli, t.aside
+	t.aside = true
+	end := t.catch(steps)
+	t.Result.Stimuli, t.aside = stimuli, aside
+	if end != nil && end.cause != deviated {
+		panic(end)
+	}
+	return end
+}
+
+// Works reports whether the device gets through one of the ways, each an attempt of its own, without a deviation.
+func (t *T) Works(ways ...func()) bool {
+	for _, way := range ways {
+		t.settle()
+		if t.deviation(func() { t.Attempt(way) }) == nil {
+			return true
+		}
+	}
+	t.settle()
+	return false
+}

@@ -1,0 +1,125 @@
+package trial
+
+import (
+	"fmt"
+	"time"
+
+	"fsoetest/fsoe"
+	"fsoetest/fsoe/script"
+	"fsoetest/harness"
+	"fsoetest/internal/clock"
+)
+
+// Timer is a start of the device's watchdog.
+type Timer struct {
+	clock.Span
+	// blur is the share of the span that is due to the bus, not to the device.
+	blur time.Duration
+}
+
+func width(s clock.Span) time.Duration { return s.Latest.Sub(s.Earliest) }
+
+// Watchdog returns the device's watchdog time, and ends the case if a master has not told it.
+func (t *T) Watchdog() time.Duration {
+	if t.Bench.Watchdog() == 0 {
+		t.Inconclusive("the master's watchdog time is not known, since no start-up got as far as its parameters; set device.watchdog in the bench file")
+	}
+	return t.Bench.Watchdog()
+}
+
+// Timer returns the start of the watchdog that went with the device's latest PDU.
+func (t *T) Timer() Timer {
+	timing := t.Bench.Timing()
+	timer := Timer{timing.Timer, width(timing.Seen) + width(timing.Delivered)}
+	timer.Latest = max(timer.Latest, t.acknowledged)
+	return timer
+}
+
+// TimerOfOurPDU returns the start of the watchdog by our latest PDU, where that has no reply.
+func (t *T) TimerOfOurPDU() Timer {
+	delivered := t.Bench.Timing().Delivered
+	return Timer{clock.Span{Earliest: delivered.Earliest, Latest: delivered.Latest.Add(t.Reaction())}, width(delivered)}
+}
+
+// Dwell lets part of the watchdog time pass, so that a timer which is started
+// again can be told from one that runs on.
+func (t *T) Dwell() {
+	spare := t.Watchdog() - 2*t.Reaction() - 8*t.Bench.Timing().Period
+	t.Given(func() { t.RestUntil(t.Timer().Latest.Add(min(spare, 2*t.Reaction()+10*time.Millisecond))) })
+}
+
+// Starve holds our PDU, with the bus running, until the watchdog that started
+// at timer has run out. It fails the case if that is surely early or late.
+func (t *T) Starve(timer Timer) Reaction {
+	watchdog := t.Watchdog()
+	r := Reaction{Exchange: script.Exchange{State: t.Where().State, Before: t.Theirs()}, t: t}
+	r.event = fmt.Sprintf("no new PDU for the watchdog time of %v", watchdog)
+	t.Bench.Note("holding the PDU")
+
+	// Stalls after the nominal expiry may have held up the device too.
+	due := t.Bench.Timing()
+	last := due
+	for r.Reply == nil && last.Live-due.Live < t.Bench.Patience()+watchdog/2 {
+		if last = t.Bench.Timing(); last.Polled < timer.Latest.Add(watchdog) {
+			due = last
+		}
+		r.Reply = t.Cycle()
+	}
+	if r.Reply != nil {
+		t.judgeExpiry(r, timer, last.Polled.Sub(due.Polled)-(last.Live-due.Live))
+	}
+	return r
+}
+
+func (t *T) judgeExpiry(r Reaction, timer Timer, stalled time.Duration) {
+	watchdog, timing := t.Watchdog(), t.Bench.Timing()
+	least, most := timing.Seen.Since(timer.Span)
+	earliest, latest := watchdog-harness.TimerResolution, watchdog+t.Reaction()+harness.TimerResolution
+	sharp := timer.blur+width(timing.Seen) <= max(3*timing.Period+time.Millisecond, watchdog/25)
+
+	breach := Breach{
+		State: r.State, Event: r.event,
+		Expected: fmt.Sprintf("an expiry after %v to %v", watchdog, watchdog+t.Reaction()),
+		Actual:   fmt.Sprintf("%s after %.1f to %.1f ms", briefly(r.Reply), Millis(max(least, 0)), Millis(most)),
+	}
+	switch {
+	case most < earliest:
+		breach.Cause = "the watchdog ran out early"
+	case least-stalled > latest:
+		breach.Cause = "the watchdog ran out late, or the device takes longer than device.reaction_time says"
+	case least > latest, !sharp && (least < earliest || most > latest):
+		t.Disturbed("the bus stalled while the watchdog was being timed")
+	}
+	t.Measure(fmt.Sprintf("watchdog of %v in %v", watchdog, r.State), least, most, watchdog, watchdog+t.Reaction())
+	if breach.Cause != "" {
+		t.Fail(breach)
+	}
+}
+
+// BeTheExpiry matches what the device sends when its watchdog runs out in state.
+func BeTheExpiry(state fsoe.State) Matcher {
+	if state == fsoe.Reset {
+		return OpenASession()
+	}
+	return BeReset(fsoe.WatchdogExpired)
+}
+
+// Measure records a time that lies between least and most. A limit of 0 is none.
+func (t *T) Measure(name string, least, most, lowerLimit, upperLimit time.Duration) {
+	if t.aside {
+		return
+	}
+	limit := func(d time.Duration) *float64 {
+		if d == 0 {
+			return nil
+		}
+		return new(Millis(d))
+	}
+	t.Result.Measurements = append(t.Result.Measurements, harness.Measurement{
+		Name: name, Unit: "ms", Value: Millis((least + most) / 2), Uncertainty: Millis((most - least) / 2),
+		Min: limit(lowerLimit), Max: limit(upperLimit),
+	})
+}
+
+// Millis returns d in milliseconds, to the microsecond.
+func Millis(d time.Duration) float64 { return float64(d.Microseconds()) / 1000 }

@@ -1,0 +1,123 @@
+package trial
+
+import (
+	"fmt"
+
+	"github.com/onsi/gomega"
+	"github.com/onsi/gomega/types"
+
+	"fsoetest/fsoe"
+	"fsoetest/fsoe/script"
+	"fsoetest/harness"
+)
+
+// gomegaFailure is what a failed assertion panics with.
+type gomegaFailure string
+
+// assertions has no state, so that selftest can run many sessions at once.
+var assertions = gomega.NewGomega(func(message string, _ ...int) { panic(gomegaFailure(message)) })
+
+// Expect starts a Gomega assertion whose failure fails the case.
+func Expect(actual any) types.Assertion { return assertions.Expect(actual) }
+
+// Reaction is what the device did about an event.
+type Reaction struct {
+	script.Exchange
+	// event describes a stimulus that was no PDU.
+	event string
+	t     *T
+}
+
+// Matcher checks a Reaction.
+type Matcher = types.GomegaMatcher
+
+// BeReset matches a whole and right Reset PDU that gives one of codes.
+func BeReset(codes ...fsoe.Code) Matcher {
+	return reply(func(r Reaction) script.Want { return script.Reset(r.t.theirData(), codes...) })
+}
+
+// RefuseTheParameters matches a Reset PDU with any of the codes for wrong parameters.
+func RefuseTheParameters() Matcher {
+	return reply(func(r Reaction) script.Want {
+		want := script.Reset(r.t.theirData(), fsoe.InvalidAppPara)
+		want.Codes = fsoe.Code.RefusesParameters
+		return want
+	})
+}
+
+// OpenASession matches the first Session PDU of a start-up, with its counters started anew.
+func OpenASession() Matcher {
+	return reply(func(r Reaction) script.Want {
+		if r.t.IsMaster() {
+			return r.t.slave.NewSession()
+		}
+		return r.onward(fsoe.CmdSession)
+	})
+}
+
+// GoOnWith matches the next PDU of a start-up, which has to have the command cmd: the next part, or the echo.
+func GoOnWith(cmd fsoe.Command) Matcher {
+	return reply(func(r Reaction) script.Want { return r.onward(cmd) })
+}
+
+// BeData matches the next ProcessData or FailSafeData PDU of the chain.
+func BeData() Matcher { return GoOnWith(fsoe.CmdFailSafeData) }
+
+// GoOn matches whichever PDU comes next when all is well.
+func GoOn() Matcher { return reply(func(r Reaction) script.Want { return r.Onward }) }
+
+// BeIgnored matches a device that shows no new PDU.
+func BeIgnored() Matcher { return reply(nil) }
+
+// onward returns the peer's idea of a right reply, with the command that the spec states.
+func (r Reaction) onward(cmd fsoe.Command) script.Want {
+	want := r.Onward
+	if want.Commands[0] != cmd {
+		want.Commands = []fsoe.Command{cmd}
+	}
+	return want
+}
+
+func (t *T) theirData() int { return t.Device.DataLen(t.Device.Role) }
+
+// reply is a matcher that gives the right reply; nil means that none is right.
+type reply func(Reaction) script.Want
+
+func (want reply) Match(actual any) (bool, error) {
+	r, ok := actual.(Reaction)
+	if !ok {
+		return false, fmt.Errorf("a reply matcher needs a Reaction, not %T", actual)
+	}
+	r.t.Judged()
+	return want.check(r) == nil, nil
+}
+
+func (want reply) check(r Reaction) *script.Mismatch {
+	switch {
+	case want != nil:
+		return want(r).Check(r.Reply)
+	case r.Reply != nil:
+		return &script.Mismatch{Field: script.InCommand, Text: "no new PDU", Cause: "the device answered an event that has no answer"}
+	}
+	return nil
+}
+
+func (want reply) FailureMessage(actual any) string {
+	r := actual.(Reaction)
+	end := r.t.deviate(r.Exchange, r.event, want.check(r))
+	// A right reply that equals the PDU before it cannot be seen, and a new session id can make it so.
+	if r.Reply == nil && want(r).Check(r.Before) == nil {
+		end.cause = suspected
+		if r.Before.Command() == fsoe.CmdReset {
+			end.cause, end.verdict, end.deviation = decided, harness.Inconclusive, nil
+			end.reason = fmt.Sprintf("the right reply equals %s, which the device showed already, so it could not be seen; "+
+				"see the rows that should have made it show another code", briefly(r.Before))
+		}
+	}
+	r.t.pending = end
+	return end.reason
+}
+
+func (reply) NegatedFailureMessage(actual any) string {
+	return "the device should not have replied with " + actual.(Reaction).ReplyText()
+}

@@ -1,0 +1,220 @@
+package trial
+
+import (
+	"fmt"
+
+	"fsoetest/fsoe"
+	"fsoetest/fsoe/script"
+	"fsoetest/harness"
+	"fsoetest/harness/benchfile"
+)
+
+// Transition is what a row does beside its reply.
+type Transition struct {
+	From, To fsoe.State
+	// Restarts marks a row that stays in Session but opens a new one.
+	Restarts bool
+	// KeepsTimer marks a master's row that leaves the watchdog running.
+	KeepsTimer bool
+}
+
+// row is the state of a case that tests a row of a state table.
+type row struct {
+	Transition
+	scenes []scene
+	// movedOn is set when the device has left the row's next state while the bench was waiting for something else.
+	movedOn bool
+}
+
+// scene is one stimulus of a row, with the position that it starts from.
+type scene struct {
+	at       script.Position
+	stimulus func()
+}
+
+// focus is what the exchanges after a stimulus look at. One connection cannot show all of it.
+type focus uint8
+
+const (
+	// onCounters goes on with one exchange, which is right only if CRCs and sequence numbers are.
+	onCounters focus = iota
+	// onDataCommand also asks for ProcessData beforehand, and sees in the next start-up that the row withdrew that.
+	onDataCommand
+	// onStateAndTimer tells the next state from others that would go on alike, and watches the watchdog.
+	onStateAndTimer
+)
+
+// Row runs the spec of a row.
+func (t *T) Row(transition Transition, spec func(*T)) {
+	t.row = &row{Transition: transition}
+	spec(t)
+	if len(t.row.scenes) == 1 && !t.askedTheOperator() {
+		t.play(t.row.scenes[0], onStateAndTimer)
+	}
+}
+
+func (t *T) askedTheOperator() bool { return t.usedReset && t.ByHand(benchfile.ResetConnection) }
+
+// In takes the device to at and runs stimulus, which checks the reply. Then it
+// checks what else the row does: the probes, the next state, its counters, its watchdog.
+func (t *T) In(at script.Position, stimulus func()) {
+	s := scene{at, stimulus}
+	t.row.scenes = append(t.row.scenes, s)
+	switch len(t.row.scenes) {
+	case 1:
+		t.play(s, onDataCommand)
+	case 2:
+		t.play(s, onStateAndTimer)
+	default:
+		t.play(s, onCounters)
+	}
+}
+
+func (t *T) play(s scene, f focus) {
+	t.Attempt(func() { t.playOnce(s, f, true) })
+	if !t.row.movedOn {
+		return
+	}
+	if !t.askedTheOperator() {
+		t.Attempt(func() { t.playOnce(s, f, false) })
+	}
+	if t.row.movedOn {
+		t.Unobserved("the next state: the master had moved on by the time that the control was over")
+	}
+}
+
+func (t *T) playOnce(s scene, f focus, withProbes bool) {
+	r := t.row
+	r.movedOn = false
+	t.Reach(s.at)
+	var requested, live bool
+	t.Given(func() {
+		requested = f == onDataCommand && r.clears() && t.requestProcessData()
+		live = withProbes && r.From == fsoe.Data && r.To != fsoe.Data && t.SetOutputs()
+	})
+	timed := f == onStateAndTimer && t.canTimeTheRow()
+	if timed {
+		t.Dwell()
+	}
+
+	before, inTurn, began := t.Timer(), t.Next(), t.Bench.Now()
+	s.stimulus()
+	if withProbes {
+		t.consultProbes(began, live, f == onDataCommand)
+	}
+	switch {
+	case r.movedOn:
+	case timed:
+		t.checkTimer(before, began)
+	case f == onStateAndTimer && !t.IsMaster():
+		t.checkSlaveState(inTurn)
+	default:
+		t.checkNextExchange(f == onDataCommand, requested)
+	}
+}
+
+// clears reports whether the row starts the connection anew, which withdraws a request for ProcessData.
+func (r Transition) clears() bool {
+	return r.To == fsoe.Reset || r.To < r.From || r.Restarts
+}
+
+// checkNextExchange goes on for one exchange, or for a whole start-up.
+func (t *T) checkNextExchange(thorough, requested bool) {
+	r := t.row
+	end := t.deviation(t.goOn)
+	if end != nil {
+		t.blame(end)
+	}
+	if !thorough || !r.clears() {
+		return
+	}
+	if end = t.deviation(func() { t.WalkOn(InData) }); end != nil {
+		if t.Works(func() { t.Reach(InData) }) {
+			t.failAfterTheRow(end)
+		}
+		t.Unobserved("the start-up after the row: the device gets through no start-up at all")
+	} else if requested {
+		t.checkRequestWithdrawn()
+	}
+}
+
+func (t *T) goOn() {
+	if t.Where().State == fsoe.Reset {
+		t.WalkOn(script.Start(fsoe.Session))
+	} else {
+		t.must(t.peer.WalkOn(t.nextPosition()))
+	}
+}
+
+func (t *T) nextPosition() script.Position {
+	at := t.Where()
+	if at.State != fsoe.Data && at.Part >= t.Parts(at.State) {
+		return script.Start(at.State + 1)
+	}
+	return script.Position{State: at.State, Part: at.Part + 1}
+}
+
+// blame decides whose fault it is that the exchange after the row went wrong: this row's, or that of the row which it takes.
+func (t *T) blame(end *stop) {
+	r := t.row
+	var ways []func()
+	if r.To == fsoe.Reset {
+		ways = t.waysTo(fsoe.Reset, t.goOn)
+	} else if r.clears() {
+		ways = t.waysTo(fsoe.Session, t.goOn)
+	}
+	if t.Works(ways...) || r.To != fsoe.Reset && showsWrongCounters(end) {
+		t.failAfterTheRow(end)
+	}
+	end.cause, end.verdict = decided, harness.Inconclusive
+	end.reason = fmt.Sprintf("the reply was right, but the next state could not be confirmed, since the exchange after it goes wrong (%s); see the row that fails for that", end.what)
+	panic(end)
+}
+
+// showsWrongCounters reports whether a deviation is one that a faultless row shows when it starts in the wrong state or chain.
+func showsWrongCounters(end *stop) bool {
+	reply := end.exchange.Reply
+	if reply == nil || end.mismatch == nil {
+		return false
+	}
+	if reply.Command() == fsoe.CmdReset {
+		return reply.Valid(fsoe.Fresh()) && reply.Code() != fsoe.NoError && reply.Code() != fsoe.UnknownCommand
+	}
+	const near = 2
+	inherited := end.exchange.Sent.CRC(0)
+	distance := int(reply.SequenceFor(inherited)) - int(end.mismatch.Expected.SequenceFor(inherited))
+	return end.mismatch.Field == script.InCRC && -near <= distance && distance <= near
+}
+
+// waysTo lists ordinary ways into state, each followed by then. Several, since the row under test may be one of them.
+func (t *T) waysTo(state fsoe.State, then func()) []func() {
+	via := func(steps func()) func() { return func() { steps(); then() } }
+	switch {
+	case state == fsoe.Reset:
+		return []func(){
+			via(func() { t.Reach(AfterAnError) }),
+			via(func() { t.Reach(script.Start(fsoe.Session)); t.Send(fsoe.CmdParameter); t.resumeInReset() }),
+		}
+	case state == fsoe.Data:
+		return []func(){via(func() { t.Reach(InData); t.Feed(fsoe.CmdFailSafeData) }), via(func() { t.Reach(InData) })}
+	}
+	return []func(){via(func() { t.Reach(script.Start(state)) })}
+}
+
+func (t *T) resumeInReset() {
+	if at, known := t.peer.Where(); !known || at.State != fsoe.Reset {
+		panic(t.unprompted())
+	}
+	if t.IsMaster() {
+		t.keepInReset()
+	}
+}
+
+func (t *T) failAfterTheRow(end *stop) {
+	end.verdict = harness.Fail
+	end.reason = fmt.Sprintf("the reply was right, but the device is not in %v as the row leaves it: %s", t.row.To, end.what)
+	if end.deviation != nil {
+		end.deviation.Cause = "this follows the row's own reply, which was right; " + end.deviation.Cause
+	}
+	panic(end)
+}

@@ -1,0 +1,150 @@
+// Package trial is the vocabulary of the specs: reach a state, apply a stimulus,
+// check the reaction. It keeps the rule that what the bench did is never the
+// device's fault, so that a spec can state its row and nothing else.
+package trial
+
+import (
+	"hash/fnv"
+	"math/rand/v2"
+	"time"
+
+	"fsoetest/fsoe"
+	"fsoetest/fsoe/script"
+	"fsoetest/harness"
+	"fsoetest/harness/benchfile"
+	"fsoetest/master"
+	"fsoetest/slave"
+)
+
+// peer is the scripted counterpart of the device.
+type peer interface {
+	Restart() error
+	Reach(goal script.Position) error
+	WalkOn(goal script.Position) error
+	Send(cmd fsoe.Command, changes ...script.Change) (script.Exchange, error)
+	Next() fsoe.Command
+	Saw(pdu fsoe.PDU)
+	Where() (script.Position, bool)
+	Chain() fsoe.Chain
+}
+
+// Options are the user's choices for a run.
+type Options struct {
+	Seed uint64
+	// Full adds the long cases.
+	Full bool
+	// Progress, if set, hears of the share of a long wait that is over, and what is awaited.
+	Progress func(share float64, what string)
+}
+
+// Session is what the cases of one run share: the bench, the peer, and what has been learnt of the device.
+type Session struct {
+	Bench *harness.Bench
+	// Device is the bench file's description.
+	Device  benchfile.Device
+	Options Options
+	Random  *rand.Rand
+
+	source *rand.PCG
+	peer   peer
+	// Exactly one of master and slave is set: our own role.
+	master *master.Peer
+	slave  *slave.Peer
+
+	current   *T
+	witnesses map[benchfile.Probe]*witness
+	// selfStarts is nil until it is known whether the application asks for ProcessData by itself.
+	selfStarts *bool
+}
+
+// NewSession returns a session that has not yet spoken to the device.
+func NewSession(bench *harness.Bench, options Options) *Session {
+	device := bench.Config().Device
+	s := &Session{
+		Bench: bench, Device: device, Options: options,
+		source: rand.NewPCG(options.Seed, 0), witnesses: map[benchfile.Probe]*witness{},
+	}
+	s.Random = rand.New(s.source)
+	setup := script.Setup{ConnID: device.ConnID, Address: device.Address, Watchdog: device.Watchdog, AppParameters: device.AppParameters}
+	if device.Role == fsoe.Slave {
+		s.master = master.New(bench, master.Config{
+			MasterData: device.MasterData, SlaveData: device.SlaveData, Setup: setup, TestData: device.TestData,
+		}, s.Random)
+		s.peer = s.master
+	} else {
+		s.slave = slave.New(masterLink{bench, s}, slave.Config{
+			MasterData: device.MasterData, SlaveData: device.SlaveData, Setup: setup, TestData: device.TestData,
+		}, s.Random)
+		s.peer = s.slave
+	}
+	return s
+}
+
+// masterLink is the link to a master, which may need its errors acknowledged.
+type masterLink struct {
+	*harness.Bench
+	session *Session
+}
+
+func (l masterLink) Acknowledge() error {
+	l.session.current.acknowledge()
+	return nil
+}
+
+// reseed gives each case stimuli that depend on the seed and on its id alone.
+func (s *Session) reseed(id string) {
+	hash := fnv.New64a()
+	_, _ = hash.Write([]byte(id)) // cannot fail
+	s.source.Seed(s.Options.Seed, hash.Sum64())
+}
+
+// IsMaster reports whether the device under test is a master.
+func (s *Session) IsMaster() bool { return s.Device.Role == fsoe.Master }
+
+// Width returns n, the number of octets that a start-up moves in each PDU.
+func (s *Session) Width() int { return min(s.Device.MasterData, s.Device.SlaveData) }
+
+// Setup returns what the start-ups carry: the bench file's values, or those learnt from a master.
+func (s *Session) Setup() script.Setup {
+	if s.IsMaster() {
+		return s.slave.Setup()
+	}
+	d := s.Device
+	return script.Setup{ConnID: d.ConnID, Address: d.Address, Watchdog: d.Watchdog, AppParameters: d.AppParameters}
+}
+
+// Octets returns the length of state's transfer.
+func (s *Session) Octets(state fsoe.State) int {
+	switch state {
+	case fsoe.Session:
+		return script.SessionOctets
+	case fsoe.Connection:
+		return script.ConnectionOctets
+	case fsoe.Parameter:
+		return script.ParameterHeader + len(s.Setup().AppParameters)
+	}
+	return 0
+}
+
+// Parts returns how many PDUs state's transfer takes.
+func (s *Session) Parts(state fsoe.State) int { return script.Parts(s.Octets(state), s.Width()) }
+
+// Reaction returns the longest that the device may take to act.
+func (s *Session) Reaction() time.Duration { return s.Device.ReactionTime }
+
+// HasControl reports whether the bench can cause control.
+func (s *Session) HasControl(control benchfile.Control) bool {
+	_, ok := s.Bench.Config().Controls[control]
+	return ok
+}
+
+// ByHand reports whether control asks the operator.
+func (s *Session) ByHand(control benchfile.Control) bool {
+	return s.Bench.Config().Controls[control].Ask != ""
+}
+
+// HasProbe reports whether the bench can read probe.
+func (s *Session) HasProbe(probe benchfile.Probe) bool {
+	_, ok := s.Bench.Config().Probes[probe]
+	return ok
+}

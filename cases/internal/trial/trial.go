@@ -1,0 +1,265 @@
+package trial
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"fsoetest/fsoe"
+	"fsoetest/fsoe/script"
+	"fsoetest/harness"
+	"fsoetest/internal/clock"
+)
+
+const (
+	// mostDisturbances is how often a stimulus is started before the bench is given up on.
+	mostDisturbances = 10
+	// mostSuspicions is how often in a row a deviation has to show that chance or a slow control could explain.
+	mostSuspicions = 4
+)
+
+// T is one case while it runs.
+type T struct {
+	*Session
+	// Result is the case's record, which a spec may add to.
+	Result *harness.Result
+
+	row *row
+	// pending is the deviation behind the Gomega failure that is on its way.
+	pending *stop
+	// doubt turns a pass into inconclusive.
+	doubt string
+	// aside is set while a check serves another one, and leaves no measurement.
+	aside bool
+	// lastSent is repeated to keep a connection alive.
+	lastSent fsoe.PDU
+	// usedReset is set once the case has used the control reset_connection.
+	usedReset bool
+	// acknowledged is the latest time at which a master may have acted on an acknowledgement.
+	acknowledged clock.Time
+}
+
+// cause says why an attempt stopped.
+type cause uint8
+
+const (
+	// decided means that the case has its verdict.
+	decided cause = iota
+	// deviated means that the device did something wrong, though perhaps in another row.
+	deviated
+	// suspected is deviated, where only a repetition can rule out chance.
+	suspected
+	disturbed
+	// abandoned ends the whole run.
+	abandoned
+)
+
+// stop ends an attempt. It travels as a panic, like a Gomega failure, and never leaves this package.
+type stop struct {
+	cause   cause
+	verdict harness.Verdict
+	// what describes the deviation itself; reason also says what it means for the case.
+	reason, what string
+	// lingers marks a suspicion that is too grave to forget when it does not repeat.
+	lingers bool
+
+	deviation *harness.Deviation
+	steps     []harness.Step
+	exchange  script.Exchange
+	mismatch  *script.Mismatch
+	err       error
+}
+
+// Run runs one case and fills in its result. An error means that the run cannot go on.
+func (s *Session) Run(result *harness.Result, body func(*T)) error {
+	t := &T{Session: s, Result: result}
+	s.current = t
+	s.reseed(result.ID)
+	s.Bench.Begin(result.ID)
+
+	end := t.catch(func() { body(t) })
+	t.conclude(end)
+	s.Bench.End(result)
+	if end != nil && end.cause == abandoned {
+		return end.err
+	}
+	return t.park(end != nil && result.Stimuli > 0)
+}
+
+func (t *T) conclude(end *stop) {
+	r := t.Result
+	r.Verdict, r.Reason, r.Steps = harness.Pass, "", t.Bench.Steps()
+	switch {
+	case end != nil:
+		r.Verdict, r.Reason, r.Deviation = end.verdict, end.reason, end.deviation
+		if end.steps != nil {
+			r.Steps = end.steps
+		}
+	case t.doubt != "":
+		r.Verdict, r.Reason = harness.Inconclusive, t.doubt
+	case r.Stimuli == 0:
+		r.Verdict, r.Reason = harness.Inconclusive, "no reaction of the device was judged"
+	}
+}
+
+// park leaves the device out of Data, with nothing under way.
+func (t *T) park(unsettled bool) error {
+	end := t.catch(func() {
+		if unsettled {
+			t.settle()
+		}
+		t.Offer(t.Setup())
+		if _, theirs := t.Bench.Shown(); !t.IsMaster() || theirs.Command().IsData() {
+			t.must(t.peer.Restart())
+		}
+	})
+	if end != nil && end.cause == abandoned {
+		return end.err
+	}
+	return nil
+}
+
+// catch runs body and returns what stopped it, if anything did.
+func (t *T) catch(body func()) (end *stop) {
+	defer func() {
+		switch thrown := recover().(type) {
+		case nil:
+		case *stop:
+			end = thrown
+		case gomegaFailure:
+			if end, t.pending = t.pending, nil; end == nil {
+				end = &stop{cause: deviated, verdict: harness.Fail, reason: string(thrown), what: string(thrown), steps: t.Bench.Steps()}
+			}
+		default:
+			panic(thrown)
+		}
+	}()
+	body()
+	return nil
+}
+
+// Attempt runs body, which starts by reaching a state, and starts it again
+// where the bench or chance may have spoilt it.
+func (t *T) Attempt(body func()) {
+	var disturbances, suspicions int
+	var lingering string
+	for {
+		measured, stimuli := len(t.Result.Measurements), t.Result.Stimuli
+		end := t.catch(body)
+		switch {
+		case end == nil:
+			if lingering != "" {
+				t.doubt = "seen once, but not when repeated: " + lingering + "; check the probe's line for lost output, and run the case again"
+			}
+			return
+		case end.cause == suspected:
+			if suspicions++; suspicions == mostSuspicions {
+				end.cause = deviated
+				panic(end)
+			}
+			if end.lingers {
+				lingering = end.reason
+			}
+		case end.cause != disturbed:
+			panic(end)
+		default:
+			if disturbances++; disturbances == mostDisturbances {
+				t.Inconclusive("%s, %d times in a row; use a quieter host or a longer watchdog, and check the link with `fsoetest doctor`", end.reason, disturbances)
+			}
+		}
+		t.Result.Measurements, t.Result.Stimuli = t.Result.Measurements[:measured], stimuli
+		t.repeat(end.reason)
+	}
+}
+
+func (t *T) repeat(reason string) {
+	const mostKept = 20
+	if len(t.Result.Repeats) < mostKept {
+		t.Result.Repeats = append(t.Result.Repeats, reason)
+	}
+	t.Bench.Note("starting again: %s", reason)
+	t.settle()
+}
+
+// settle brings the link back if need be, and lets answers that are still under way arrive.
+func (t *T) settle() {
+	t.peer.Saw(nil)
+	if err := t.Bench.Recover(); err != nil {
+		t.abandon(err)
+	}
+	for end := t.Bench.Timing().Live + t.Reaction(); t.Bench.Timing().Live < end; {
+		if _, err := t.Bench.Cycle(); errors.Is(err, harness.ErrInterrupted) {
+			t.abandon(err)
+		} else if err != nil {
+			return // the next attempt meets it again, and counts it
+		}
+	}
+}
+
+// must ends the attempt in the way that err calls for.
+func (t *T) must(err error) {
+	var notReached *script.NotReached
+	switch {
+	case err == nil:
+	case errors.As(err, &notReached):
+		panic(t.notReached(notReached))
+	case errors.Is(err, harness.ErrInterrupted):
+		t.abandon(err)
+	case errors.Is(err, harness.ErrUnprompted):
+		end := t.unprompted()
+		end.verdict = harness.Inconclusive
+		panic(end)
+	case errors.Is(err, script.ErrUnsafe):
+		t.NotTested("%v; name the bits that may be set in device.test_data", err)
+	default:
+		t.Disturbed("%v", err)
+	}
+}
+
+func (t *T) abandon(err error) {
+	panic(&stop{cause: abandoned, verdict: harness.Inconclusive, reason: "the run ended during this case: " + err.Error(), err: err})
+}
+
+// Disturbed starts the attempt again, since the bench has spoilt it.
+func (t *T) Disturbed(format string, args ...any) {
+	panic(&stop{cause: disturbed, verdict: harness.Inconclusive, reason: fmt.Sprintf(format, args...)})
+}
+
+// Inconclusive ends the case without a judgement.
+func (t *T) Inconclusive(format string, args ...any) { t.decide(harness.Inconclusive, format, args) }
+
+// NotTested ends a case that needs something which the bench lacks.
+func (t *T) NotTested(format string, args ...any) { t.decide(harness.NotTested, format, args) }
+
+// NotApplicable ends a case that this device cannot take.
+func (t *T) NotApplicable(format string, args ...any) { t.decide(harness.NotApplicable, format, args) }
+
+func (t *T) decide(verdict harness.Verdict, format string, args []any) {
+	panic(&stop{cause: decided, verdict: verdict, reason: fmt.Sprintf(format, args...)})
+}
+
+// Finding records in words what was seen.
+func (t *T) Finding(format string, args ...any) {
+	addOnce(&t.Result.Findings, fmt.Sprintf(format, args...))
+}
+
+// Unobserved records an effect that the bench could not see.
+func (t *T) Unobserved(format string, args ...any) {
+	addOnce(&t.Result.Unobserved, fmt.Sprintf(format, args...))
+}
+
+func addOnce(list *[]string, text string) {
+	if !slices.Contains(*list, text) {
+		*list = append(*list, text)
+	}
+}
+
+// Judged counts a stimulus whose reaction the spec has checked without a matcher.
+func (t *T) Judged() { t.Result.Stimuli++ }
+
+// Progress tells the user how much of a long wait is over.
+func (t *T) Progress(share float64, what string) {
+	if t.Options.Progress != nil {
+		t.Options.Progress(share, what)
+	}
+}
