@@ -68,7 +68,9 @@ func (b *Bench) Cycle() (changed bool, err error) {
 	case b.ctx.Err() != nil:
 		return false, ErrInterrupted
 	}
-	return b.take(b.driver.Next(true))
+	e := b.driver.Next(true)
+	b.instruments.Tick()
+	return b.take(e)
 }
 
 // catchUp takes in the cycles that ran while nobody was looking.

@@ -86,7 +86,8 @@ func (p *Peer) Send(cmd fsoe.Command, changes ...script.Change) (script.Exchange
 	e.Sent, e.Onward = pdu, p.onward(pdu.Command(), chain, true)
 
 	exchange := p.link.Exchange
-	if draft.Unanswered {
+	// Tampering can turn a PDU that has no answer into another command, which has one.
+	if draft.Unanswered && pdu.Command() == cmd {
 		exchange = p.link.Hold
 	}
 	if e.Reply, err = exchange(pdu); err != nil {

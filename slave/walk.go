@@ -74,7 +74,8 @@ func (p *Peer) provokeError() error {
 	var e script.Exchange
 	for _, cmd := range []fsoe.Command{undefined, fsoe.CmdParameter} {
 		var err error
-		if e, err = p.Send(cmd); err != nil {
+		// The data keeps this PDU apart from the stimulus that follows it.
+		if e, err = p.Send(cmd, script.Data(1)); err != nil {
 			return err
 		}
 		if !p.lost && p.state == fsoe.Reset {

@@ -43,6 +43,8 @@ type Want struct {
 	AnyConnID bool
 	// Context returns the context in which a reply's CRCs have to be right.
 	Context func(reply fsoe.PDU) fsoe.Context
+	// Lenient lets a reply pass whose only fault is Passable.
+	Lenient bool
 	// Source says where Data and ConnID come from, for the case that they differ.
 	Source string
 }
@@ -98,7 +100,9 @@ func (w Want) Check(reply fsoe.PDU) *Mismatch {
 		return nil
 	}
 	m := &Mismatch{Expected: expected, Text: expected.String()}
-	m.Field, m.Cause = w.explain(expected, reply)
+	if m.Field, m.Cause = w.explain(expected, reply); w.Lenient && m.Passable() {
+		return nil
+	}
 	if m.Field <= InCommand && (slices.Contains(w.Free, true) || len(w.Commands) > 1) {
 		m.Text += ", or the like with data of the device's choice"
 	}

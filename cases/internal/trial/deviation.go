@@ -137,3 +137,8 @@ func (t *T) Works(ways ...func()) bool {
 	t.settle()
 	return false
 }
+
+// Reject fails the case for a reply that the matchers would let pass.
+func (t *T) Reject(r Reaction, expected fsoe.PDU, cause string) {
+	panic(t.deviate(r.Exchange, r.event, &script.Mismatch{Field: script.InCRC, Expected: expected, Text: expected.String(), Cause: cause}))
+}

@@ -66,6 +66,18 @@ func BeData() Matcher { return GoOnWith(fsoe.CmdFailSafeData) }
 // GoOn matches whichever PDU comes next when all is well.
 func GoOn() Matcher { return reply(func(r Reaction) script.Want { return r.Onward }) }
 
+// BePassable is GoOn, but leaves stray bits where zeros belong to the cases that look for them.
+func BePassable() Matcher {
+	return reply(func(r Reaction) script.Want {
+		want := r.Onward
+		want.Lenient = true
+		return want
+	})
+}
+
+// Be matches the reply that want describes.
+func Be(want script.Want) Matcher { return reply(func(Reaction) script.Want { return want }) }
+
 // BeIgnored matches a device that shows no new PDU.
 func BeIgnored() Matcher { return reply(nil) }
 

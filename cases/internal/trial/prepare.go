@@ -101,7 +101,7 @@ func (t *T) tryAnotherLength() error {
 	const most = 2048
 	setup := t.Setup()
 	padded := append(setup.Parameters(), make([]byte, most)...)
-	t.OfferOctets(setup.ConnectionData(), padded)
+	t.wrong.parameters = padded
 	t.settle()
 	taken := 0
 	t.deviation(func() {
@@ -115,7 +115,7 @@ func (t *T) tryAnotherLength() error {
 	if taken == 0 || taken == t.Parts(fsoe.Parameter) || taken*t.Width() > len(padded) {
 		return nil
 	}
-	t.OfferOctets(setup.ConnectionData(), padded[:taken*t.Width()])
+	t.wrong.parameters = padded[:taken*t.Width()]
 	t.settle()
 	if code, refused := refusal(t.deviation(func() { t.Attempt(func() { t.Reach(InData) }) })); refused && code.RefusesParameters() {
 		return t.parametersRefused(code, fmt.Sprintf(" and takes up to %d octets of application parameters, where the bench file has %d",

@@ -99,6 +99,10 @@ func (t *T) playOnce(s scene, f focus, withProbes bool) {
 
 	before, inTurn, began := t.Timer(), t.Next(), t.Bench.Now()
 	s.stimulus()
+	wrong := t.wrong
+	defer func() { t.wrong = wrong }()
+	t.wrong = transfers{}
+	t.carry(t.wrong)
 	if withProbes {
 		t.consultProbes(began, live, f == onDataCommand)
 	}

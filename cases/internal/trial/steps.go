@@ -22,6 +22,7 @@ var (
 
 // Reach takes the device to goal by a new start-up.
 func (t *T) Reach(goal script.Position) {
+	t.carry(t.wrong)
 	switch {
 	case goal.State != fsoe.Reset:
 		t.must(t.peer.Reach(goal))
@@ -97,28 +98,41 @@ func allZero(octets []byte) bool { return len(bytes.Trim(octets, "\x00")) == 0 }
 
 // Feed sends a right PDU that is not the case's stimulus.
 func (t *T) Feed(cmd fsoe.Command, changes ...script.Change) {
-	t.Given(func() {
-		r := t.Send(cmd, changes...)
-		if mismatch := r.Onward.Check(r.Reply); !mismatch.Passable() {
-			panic(t.deviate(r.Exchange, "", mismatch))
-		}
-	})
+	t.Given(func() { Expect(t.Send(cmd, changes...)).To(BePassable()) })
 }
 
 // Offer sets what our start-ups carry to a slave, until the case ends.
 func (t *T) Offer(setup script.Setup) {
-	t.OfferOctets(setup.ConnectionData(), setup.Parameters())
 	if !t.IsMaster() {
+		t.offered = setup
 		t.master.SetConnID(setup.ConnID)
 		t.Bench.SetWatchdog(setup.Watchdog)
 	}
 }
 
-// OfferOctets is Offer for transfers that no right setup gives.
-func (t *T) OfferOctets(connectionData, parameters []byte) {
-	if !t.IsMaster() {
-		t.master.Offer(connectionData, parameters)
+// Offering runs steps in which each Reach carries the given connection data or
+// parameters to a slave; nil stands for the right ones. Start-ups that only follow a stimulus carry the right ones.
+func (t *T) Offering(connectionData, parameters []byte, steps func()) {
+	t.wrong = transfers{connectionData, parameters}
+	defer func() { t.wrong = transfers{} }()
+	steps()
+}
+
+// transfers holds the octets of the Connection and the Parameter state.
+type transfers struct{ connectionData, parameters []byte }
+
+// carry has the start-up that is about to be walked carry what wrong gives, and else the offered setup.
+func (t *T) carry(wrong transfers) {
+	if t.IsMaster() {
+		return
 	}
+	if wrong.connectionData == nil {
+		wrong.connectionData = t.offered.ConnectionData()
+	}
+	if wrong.parameters == nil {
+		wrong.parameters = t.offered.Parameters()
+	}
+	t.master.Offer(wrong.connectionData, wrong.parameters)
 }
 
 // UnknownCommand draws a command that the standard does not define. It is never 0, which stacks show before they start.
@@ -190,4 +204,14 @@ func (t *T) RestUntil(end clock.Time) {
 	for t.Bench.Timing().Polled < end {
 		t.hold()
 	}
+}
+
+// Replay shows a recorded PDU as it is, and returns what the device shows once it has had its time.
+// It is for a device that is not in Data, and the recorded data must be within test_data.
+func (t *T) Replay(pdu fsoe.PDU) fsoe.PDU {
+	t.peer.Saw(nil)
+	if _, err := t.Bench.Hold(pdu); !errors.Is(err, harness.ErrStalled) && !errors.Is(err, harness.ErrUnprompted) {
+		t.must(err)
+	}
+	return t.Theirs()
 }

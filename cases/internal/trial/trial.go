@@ -33,6 +33,9 @@ type T struct {
 	aside bool
 	// lastSent is repeated to keep a connection alive.
 	lastSent fsoe.PDU
+	// offered is what start-ups carry to a slave, but for what is to be wrong.
+	offered script.Setup
+	wrong   transfers
 	// usedReset is set once the case has used the control reset_connection.
 	usedReset bool
 	// acknowledged is the latest time at which a master may have acted on an acknowledgement.
@@ -76,6 +79,7 @@ func (s *Session) Run(result *harness.Result, body func(*T)) error {
 	s.current = t
 	s.reseed(result.ID)
 	s.Bench.Begin(result.ID)
+	t.Offer(s.Setup())
 
 	end := t.catch(func() { body(t) })
 	t.conclude(end)
@@ -108,7 +112,6 @@ func (t *T) park(unsettled bool) error {
 		if unsettled {
 			t.settle()
 		}
-		t.Offer(t.Setup())
 		if _, theirs := t.Bench.Shown(); !t.IsMaster() || theirs.Command().IsData() {
 			t.must(t.peer.Restart())
 		}

@@ -87,6 +87,8 @@ type Testimony struct {
 	// Blind says why it could not tell. If that is empty too, it showed another value: Shown.
 	Blind string
 	Shown string
+	// TooSlow is set where it is blind only because the device did not stay.
+	TooSlow bool
 	// Moved is set if the device is no longer where it was.
 	Moved bool
 }
@@ -117,7 +119,7 @@ func (t *T) Consult(c Claim) Testimony {
 	case latest.Value == "":
 		y.Blind = fmt.Sprintf("the %s probe gives %q, which is not understood; translate it with `map`", c.Probe, latest.Text)
 	case y.Moved && c.Probe != benchfile.SafeData && (w.samples < promptAfter || 2*(w.lag+instruments.Lag(c.Probe)) > stayed):
-		y.Blind = fmt.Sprintf("the %s probe is too slow for a state that the device leaves by itself", c.Probe)
+		y.TooSlow, y.Blind = true, fmt.Sprintf("the %s probe is too slow for a state that the device leaves by itself", c.Probe)
 	case instruments.Heard(c.Probe) < c.Since:
 		if y.Moved = true; !t.stir(c.Probe) {
 			w.muteSince, y.Blind = t.Bench.Now(), mute(c.Probe)
@@ -145,10 +147,10 @@ func (t *T) await(c Claim, w *witness) (y Testimony, stayed time.Duration) {
 	if !w.missed && (!t.IsMaster() || w.samples < promptAfter) {
 		patience += slowConsole
 	}
-	asked, looked := t.Bench.Now(), clock.Time(-1)
+	asked, looked := t.Bench.Now(), harness.Reading{}
 	for end := t.Bench.Timing().Live + patience; t.Bench.Timing().Live < end; {
-		if latest, ok := instruments.Latest(c.Probe); ok && latest.At != looked {
-			looked = latest.At
+		if latest, ok := instruments.Latest(c.Probe); ok && latest != looked {
+			looked = latest
 			if y.At, y.Confirmed = t.firstToHold(c, latest); y.Confirmed {
 				if y.At >= c.Since {
 					w.lag, w.samples = max(w.lag, y.At.Sub(asked)), w.samples+1

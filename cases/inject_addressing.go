@@ -1,0 +1,182 @@
+package cases
+
+import (
+	"slices"
+
+	. "fsoetest/cases/internal/trial"
+	"fsoetest/fsoe"
+	. "fsoetest/fsoe/script"
+)
+
+// These PDUs are wrong although their CRCs are right.
+var commandsAndAddresses = slices.Concat(
+	forEachState(spec{
+		id: "inject/unknown-commands", clause: "7.1.2", covers: []errorClass{masqueraded}, needs: []need{unattended},
+		title: "each of the 250 undefined commands is refused",
+	}, allUnknownCommands),
+	[]spec{
+		{
+			id: "inject/commands-out-of-turn", clause: "7.3", covers: []errorClass{reordered, inserted}, needs: []need{unattended}, body: outOfTurn,
+			title: "each command that is not due is refused at each part of a start-up",
+		},
+		{
+			id: "inject/reset-codes", clause: "7.3", needs: []need{unattended}, body: resetCodes,
+			title: "a Reset PDU ends the connection whatever code it gives",
+		},
+		{
+			id: "inject/connection-id-bits", clause: "7.2.2.4", covers: []errorClass{misdirected, masqueraded}, needs: []need{unattended}, body: connIDBitsWrong,
+			title: "each bit of a PDU's connection id is compared, in each state that has one",
+		},
+		{
+			id: "inject/stored-id-bits", clause: "7.5.4.1", only: forSlaves, covers: []errorClass{misdirected},
+			title: "each bit of the connection id in the connection data is compared",
+			body:  eachBitOf(ConnIDOffset, fsoe.InvalidConnID),
+		},
+		{
+			id: "inject/address-bits", clause: "7.5.4.1", only: forSlaves, covers: []errorClass{misdirected},
+			title: "each bit of the FSoE address is compared",
+			body:  eachBitOf(AddressOffset, fsoe.InvalidAddress),
+		},
+		{
+			id: "inject/other-connection-id", clause: "7.5.3.1", only: forSlaves, covers: []errorClass{misdirected}, body: otherConnection,
+			title: "a new connection takes a new id, and refuses that of the one before",
+		},
+		{
+			id: "inject/echo-bits", clause: "7.4.4.1", only: forMasters, covers: []errorClass{misdirected, masqueraded}, needs: []need{unattended}, body: echoBitsWrong,
+			title: "each bit of the echo of the connection data and the parameters is compared",
+		},
+	},
+)
+
+func allUnknownCommands(t *T, state fsoe.State) {
+	code := fsoe.UnknownCommand
+	if t.IsMaster() && state == fsoe.Reset {
+		code = fsoe.NoError
+	}
+	for value := range 256 {
+		if cmd := fsoe.Command(value); !cmd.Known() {
+			t.Attempt(func() {
+				t.Reach(Start(state))
+				needsAnErrorOnShow(t)
+				Expect(t.Send(cmd)).To(BeReset(code))
+			})
+		}
+	}
+}
+
+// sampledParts returns each part of a transfer, or its two ends where it is long.
+func sampledParts(t *T, state fsoe.State) (positions []Position) {
+	const each = 8
+	for part, parts := 1, t.Parts(state); part <= parts; part++ {
+		if t.Options.Full || part <= each || part > parts-each {
+			positions = append(positions, Position{State: state, Part: part})
+		}
+	}
+	return positions
+}
+
+func outOfTurn(t *T) {
+	commands := []fsoe.Command{fsoe.CmdConnection, fsoe.CmdParameter, fsoe.CmdProcessData, fsoe.CmdFailSafeData}
+	if t.IsMaster() {
+		commands = append(commands, fsoe.CmdSession)
+	}
+	for _, state := range states[fsoe.Session:fsoe.Data] {
+		for _, at := range sampledParts(t, state) {
+			for _, cmd := range commands {
+				t.Attempt(func() {
+					if t.Reach(at); StateOf(cmd) != StateOf(t.Next()) {
+						Expect(t.Send(cmd)).To(BeReset(fsoe.InvalidCommand))
+					}
+				})
+			}
+		}
+	}
+}
+
+// resetCodes leaves out Data, where a code would be safe data that test_data may not allow.
+func resetCodes(t *T) {
+	codes := []fsoe.Code{fsoe.DeviceSpecific, 0xFF}
+	for code := fsoe.UnknownCommand; code <= fsoe.InvalidAppPara; code++ {
+		codes = append(codes, code)
+	}
+	answer := BeReset(fsoe.NoError)
+	if t.IsMaster() {
+		answer = OpenASession()
+	}
+	for _, at := range []Position{AfterAnError, sessionDone, connectionBegun, parameterBegun} {
+		for _, code := range codes {
+			t.Attempt(func() {
+				t.Reach(at)
+				Expect(t.Send(fsoe.CmdReset, resetCode(code))).To(answer)
+			})
+		}
+	}
+}
+
+func connIDBitsWrong(t *T) {
+	for _, u := range allTurns(t, fsoe.Connection) {
+		for bit := range connIDBits + 1 {
+			t.Attempt(func() {
+				t.Reach(u.at)
+				id := t.Theirs().ConnID() ^ 1<<bit
+				if bit == connIDBits {
+					id = 0
+				}
+				Expect(t.Send(u.cmd, ConnID(id))).To(BeReset(fsoe.InvalidConnID))
+			})
+		}
+	}
+}
+
+func eachBitOf(offset int, code fsoe.Code) func(*T) {
+	return func(t *T) {
+		needsTheSetupAccepted(t, parameterBegun)
+		for bit := range 16 {
+			refusesConnectionData(t, connectionDataWith(t, 8*offset+bit), code)
+		}
+		// Neither field has a value that stands for any.
+		for _, value := range []byte{0x00, 0xFF} {
+			data := t.Setup().ConnectionData()
+			if data[offset], data[offset+1] = value, value; !slices.Equal(data, t.Setup().ConnectionData()) {
+				refusesConnectionData(t, data, code)
+			}
+		}
+	}
+}
+
+func otherConnection(t *T) {
+	needsTheSetupAccepted(t, InData)
+	setup := t.Setup()
+	for _, id := range []uint16{0x0001, 0x0100, 0xFFFF, t.Setup().ConnID} {
+		before := setup.ConnID
+		if setup.ConnID = id; id == before {
+			continue
+		}
+		t.Offer(setup)
+		t.Attempt(func() {
+			t.Reach(sessionDone)
+			for t.Where().State != fsoe.Data {
+				Expect(t.Send(t.Next())).To(GoOn())
+			}
+			Expect(t.Send(fsoe.CmdFailSafeData, ConnID(before))).To(BeReset(fsoe.InvalidConnID))
+		})
+	}
+}
+
+func echoBitsWrong(t *T) {
+	const wholeOctets = 16 // of each part; of later ones, one bit each
+	for _, state := range states[fsoe.Connection:fsoe.Data] {
+		for _, at := range sampledParts(t, state) {
+			octets := min(t.Width(), t.Octets(state)-(at.Part-1)*t.Width())
+			for bit := range 8 * octets {
+				if !t.Options.Full && bit >= 8*wholeOctets && bit%8 != bit/8%8 {
+					continue
+				}
+				t.Attempt(func() {
+					t.Reach(at)
+					Expect(t.Send(Command(state), OtherData(bit))).To(BeReset(fsoe.InvalidData))
+				})
+			}
+		}
+	}
+}

@@ -1,0 +1,153 @@
+package cases
+
+import (
+	"slices"
+
+	. "fsoetest/cases/internal/trial"
+	"fsoetest/fsoe"
+	. "fsoetest/fsoe/script"
+)
+
+var corruption = slices.Concat(
+	forEachState(spec{
+		id: "inject/bit-flips", clause: "7.1.3", covers: []errorClass{corrupted}, needs: []need{unattended},
+		title: "each single bit is flipped in each kind of PDU",
+	}, flipEachBit),
+	[]spec{
+		{
+			id: "inject/bursts", clause: "7.1.3.2", covers: []errorClass{corrupted}, needs: []need{unattended}, body: bursts,
+			title: "bursts of 2 to 32 wrong bits are found in each state",
+		},
+		{
+			id: "inject/swapped-blocks", clause: "7.1.3.5", covers: []errorClass{corrupted, reordered}, needs: []need{severalBlocks}, body: swappedBlocks,
+			title: "two blocks that change places, each with its CRC, are found",
+		},
+		{
+			id: "inject/torn-pdu", clause: "7.1.3.3", covers: []errorClass{corrupted}, body: tornPDU,
+			title: "a PDU that is part old and part new is found",
+		},
+		{
+			id: "inject/all-ones", clause: "7.1.2", covers: []errorClass{corrupted, masqueraded}, body: stuckAt(0xFF),
+			title: "a PDU of all ones, as far as test_data allows, resets the connection",
+		},
+		{
+			id: "inject/all-zeros", clause: "7.1.2", covers: []errorClass{corrupted, masqueraded, lost}, body: stuckAt(0),
+			title: "a PDU of all zeros resets the connection",
+		},
+	},
+)
+
+var severalBlocks = need{"4 or more data octets to the device", func(t *T) {
+	if len(t.Device.TestData) < 4 {
+		t.NotApplicable("the PDUs to this device have only one block")
+	}
+}}
+
+const (
+	commandBits = 8
+	connIDBits  = 16
+	// A block is two data octets and a CRC.
+	blockOctets = 4
+	blockBits   = 8 * blockOctets
+)
+
+func flipEachBit(t *T, state fsoe.State) {
+	bits := bitsToFlip(t)
+	for _, u := range append(turnsIn(t, state), openersIn(t, state)...) {
+		for _, bit := range bits {
+			u.spoil(t, always(flipped(t, bit)))
+		}
+	}
+	if all := 8 * len(t.Ours()); len(bits) < all {
+		t.Unobserved("%d of the %d bits of each PDU: after the first two blocks, one data bit and one CRC bit of each were flipped; run with --full for all", all-len(bits), all)
+	}
+}
+
+// bitsToFlip returns every bit, but of a long PDU only a sample from each block after the second.
+func bitsToFlip(t *T) (bits []int) {
+	all := 8 * len(t.Ours())
+	for bit := 0; bit < all; bit++ {
+		if t.Options.Full || bit < commandBits+2*blockBits || bit >= all-connIDBits {
+			bits = append(bits, bit)
+			continue
+		}
+		bits = append(bits, bit+t.Random.IntN(blockBits/2), bit+blockBits/2+t.Random.IntN(blockBits/2))
+		bit += blockBits - 1
+	}
+	return bits
+}
+
+func flipped(t *T, bits ...int) Change {
+	pattern := make(fsoe.PDU, len(t.Ours()))
+	for _, bit := range bits {
+		pattern[bit/8] ^= 1 << (bit % 8)
+	}
+	return Corrupt(pattern)
+}
+
+// bursts spares the command octet, where a burst would make another stimulus altogether.
+func bursts(t *T) {
+	for _, u := range allTurns(t, fsoe.Reset) {
+		for _, length := range []int{2, 3, 8, 16, 17, 32} {
+			u.spoil(t, func() Change {
+				first := commandBits + t.Random.IntN(8*len(t.Ours())-commandBits-length+1)
+				bits := []int{first, first + length - 1}
+				for bit := first + 1; bit < first+length-1; bit++ {
+					if t.Random.IntN(2) == 0 {
+						bits = append(bits, bit)
+					}
+				}
+				return flipped(t, bits...)
+			})
+		}
+	}
+}
+
+// swappedBlocks sends zeros in Data, so that only the index tells the blocks apart.
+func swappedBlocks(t *T) {
+	last := t.Ours().Blocks() - 1
+	for _, u := range allTurns(t, fsoe.Reset) {
+		for _, pair := range slices.Compact([][2]int{{0, 1}, {0, last}, {last - 1, last}}) {
+			u.spoil(t, always(Tamper(func(p fsoe.PDU) {
+				first, second := p[1+blockOctets*pair[0]:][:blockOctets], p[1+blockOctets*pair[1]:][:blockOctets]
+				for i := range first {
+					first[i], second[i] = second[i], first[i]
+				}
+			})))
+		}
+	}
+}
+
+// tornPDU cuts between a FailSafeData PDU and the ProcessData PDU after it, so that no cut gives either of the two.
+func tornPDU(t *T) {
+	const mostCuts = 8
+	lastCut := len(t.Ours()) - 3
+	for cut := 1; cut <= lastCut; cut += max(1, lastCut/mostCuts) {
+		for _, newFirst := range []bool{true, false} {
+			turn{at: InData, cmd: fsoe.CmdProcessData}.spoil(t, func() Change {
+				t.Feed(fsoe.CmdFailSafeData)
+				old := t.Ours()
+				return Tamper(func(p fsoe.PDU) {
+					if newFirst {
+						copy(p[cut:], old[cut:])
+					} else {
+						copy(p[:cut], old)
+					}
+				})
+			})
+		}
+	}
+}
+
+func stuckAt(octet byte) func(*T) {
+	return func(t *T) {
+		turn{at: InData, cmd: fsoe.CmdProcessData}.spoil(t, always(Tamper(func(p fsoe.PDU) {
+			for i := range p {
+				p[i] = octet
+			}
+			for i, allowed := range t.Device.TestData {
+				p.Block(i / 2)[i%2] &= allowed
+			}
+		})))
+	}
+}

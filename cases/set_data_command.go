@@ -1,0 +1,73 @@
+package cases
+
+import (
+	. "fsoetest/cases/internal/trial"
+	"fsoetest/fsoe"
+	. "fsoetest/fsoe/script"
+	"fsoetest/harness/benchfile"
+)
+
+var requests = map[benchfile.Control]fsoe.Command{
+	benchfile.ProcessData:  fsoe.CmdProcessData,
+	benchfile.FailSafeData: fsoe.CmdFailSafeData,
+}
+
+// setDataCommand declares the state's row for the Set Data Command event. The
+// row has no reply: it shows in the command of the next data PDU.
+func (tb table) setDataCommand(name string) spec {
+	body := func(t *T) {
+		requestBeforeData(t, tb.state, benchfile.ProcessData)
+		requestBeforeData(t, tb.state, benchfile.ProcessData, benchfile.FailSafeData)
+	}
+	if tb.state == fsoe.Data {
+		body = requestInData
+	}
+	return tb.on(setDataCommand, name, tb.state, "a requested data command is kept, and nothing is sent for it", body,
+		control(benchfile.ProcessData), control(benchfile.FailSafeData))
+}
+
+func requestBeforeData(t *T, state fsoe.State, controls ...benchfile.Control) {
+	if t.IsMaster() && t.Watchdog() <= 3*t.Reaction() {
+		t.NotTested("the master leaves the state before two controls can take effect: it needs a watchdog of more than three times reaction_time")
+	}
+	t.Attempt(func() {
+		t.Reach(Start(state))
+		for _, c := range controls {
+			t.Request(c)
+		}
+		t.StillIn(state)
+		t.Judged()
+		last := controls[len(controls)-1]
+		if shown := t.Theirs(); shown.Command() != requests[last] {
+			requestIgnored(t, state, last, shown)
+		}
+	})
+}
+
+func requestInData(t *T) {
+	t.Attempt(func() {
+		t.Reach(InData)
+		// The last request tells a device that obeys from one that went over to ProcessData by itself.
+		for _, c := range []benchfile.Control{benchfile.ProcessData, benchfile.FailSafeData, benchfile.ProcessData} {
+			t.Request(c)
+			t.StillIn(fsoe.Data)
+			for end := t.Bench.Timing().Live + t.Bench.Patience(); t.Theirs().Command() != requests[c]; {
+				if t.Bench.Timing().Live > end {
+					requestIgnored(t, fsoe.Data, c, t.Theirs())
+				}
+				t.Feed(fsoe.CmdFailSafeData)
+			}
+			t.Judged()
+		}
+	})
+}
+
+func requestIgnored(t *T, state fsoe.State, c benchfile.Control, shown fsoe.PDU) {
+	if c == benchfile.FailSafeData && t.SelfStarts() {
+		t.NotTested("the application asks for ProcessData by itself, which hides what a control asked for; stop it from doing so to test this row")
+	}
+	t.Suspect(Breach{
+		State: state, Event: "the control " + string(c), Expected: requests[c].String() + " as the next data PDU", Actual: shown.String(),
+		Cause: "the device did not keep the requested data command, or the control does not reach it within reaction_time",
+	})
+}

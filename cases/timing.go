@@ -1,0 +1,213 @@
+package cases
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	. "fsoetest/cases/internal/trial"
+	"fsoetest/fsoe"
+	. "fsoetest/fsoe/script"
+	"fsoetest/harness"
+	"fsoetest/harness/benchfile"
+)
+
+var timing = []spec{
+	{
+		id: "timing/watchdog-expiry", clause: "6.2", covers: []errorClass{delayed, lost}, body: expiryMeasured,
+		title: "the watchdog runs out between its time and reaction_time later, in each state that has one",
+	},
+	{
+		id: "timing/watchdog-values", clause: "7.2.2.5", only: forSlaves, covers: []errorClass{delayed}, body: expiryFollowsTheParameter,
+		title: "the watchdog follows the time that each start-up gives",
+	},
+	{
+		id: "timing/just-in-time", clause: "6.2", covers: []errorClass{delayed}, body: justInTime,
+		title: "PDUs that come just in time keep the connection",
+	},
+	{
+		id: "timing/just-too-late", clause: "6.2", covers: []errorClass{delayed}, body: justTooLate,
+		title: "a right PDU that comes just too late does not bring the connection back",
+	},
+	{
+		id: "timing/unchanged-pdu", clause: "7.1.1", covers: []errorClass{repeated, lost}, body: unchangedPDU,
+		title: "an unchanged PDU of either data command does not feed the watchdog",
+	},
+	{
+		id: "timing/reset-stay", clause: "7.4.2.1", only: forMasters, covers: []errorClass{delayed}, body: resetStayKeepsTheTimer,
+		title: "PDUs that a master meets in Reset do not feed its watchdog",
+	},
+	{
+		id: "timing/no-watchdog-before-data", clause: "7.5.2.2", only: forSlaves, body: noWatchdogBeforeData,
+		title: "a slave waits without limit in the states before Data",
+	},
+	{
+		id: "timing/reply-latency", clause: "9.3.1", covers: []errorClass{delayed}, body: replyLatency,
+		title: "each reply comes within reaction_time",
+	},
+	{
+		id: "timing/outputs-safe", clause: "9.3.3", covers: []errorClass{delayed, lost}, needs: []need{probe(benchfile.SafeData), testData}, body: outputsSafeInTime,
+		title: "the application gets the fail-safe value within reaction_time of an error or an expiry",
+	},
+	{
+		id: "timing/smallest-watchdog", clause: "9.3.2", body: smallestWatchdog,
+		title: "the connection holds at the pace of the smallest watchdog that the formulas give",
+	},
+	{
+		id: "timing/soak", clause: "9.5.2", covers: []errorClass{delayed}, needs: []need{full}, body: soak,
+		title: "a long connection with jitter has no error",
+	},
+}
+
+// timedStates lists the states in which the device runs a watchdog.
+func timedStates(t *T) []fsoe.State {
+	if t.IsMaster() {
+		return states
+	}
+	return states[fsoe.Data:]
+}
+
+func measureExpiry(t *T, state fsoe.State, times int) {
+	for range times {
+		t.Attempt(func() {
+			t.Reach(Start(state))
+			Expect(t.Starve(t.Timer())).To(BeTheExpiry(state))
+		})
+	}
+}
+
+func expiryMeasured(t *T) {
+	times := 5
+	if t.IsMaster() {
+		times = 3
+	}
+	for _, state := range timedStates(t) {
+		measureExpiry(t, state, times)
+	}
+}
+
+// expiryFollowsTheParameter takes a shorter time, one that needs the high octet, and the bench file's own again.
+func expiryFollowsTheParameter(t *T) {
+	own, device := t.Device.Watchdog, t.Device
+	shortest := (t.Reaction() + 10*t.Bench.Timing().Period).Round(time.Millisecond)
+	values := []time.Duration{max(own/3, shortest).Round(time.Millisecond), max(own+3*t.Reaction(), 300*time.Millisecond).Round(time.Millisecond), own}
+	var measured []time.Duration
+	for _, watchdog := range values {
+		if device.WatchdogMax != 0 {
+			watchdog = min(max(watchdog, device.WatchdogMin), device.WatchdogMax)
+		}
+		offerWatchdog(t, min(watchdog, 0xFFFF*time.Millisecond))
+		if watchdog != own && device.WatchdogMax == 0 && !t.Works(func() { t.Reach(InData) }) {
+			t.Finding("The device does not take a watchdog of %v.", watchdog)
+			continue
+		}
+		measureExpiry(t, fsoe.Data, 2)
+		measured = append(measured, watchdog)
+	}
+	if slices.Min(measured) == slices.Max(measured) {
+		t.NotTested("the device took no watchdog time but %v; give the times that it takes in device.watchdog_range", own)
+	}
+}
+
+// lastMoment is how long after the timer's start a PDU can leave and still be acted on in time.
+func lastMoment(t *T) time.Duration {
+	return t.Watchdog() - t.Reaction() - harness.TimerResolution - 3*t.Bench.Timing().Period
+}
+
+func justInTime(t *T) {
+	for _, state := range timedStates(t) {
+		if state == fsoe.Reset {
+			continue // there the expiry has the same effect as the PDU
+		}
+		t.Attempt(func() {
+			t.Reach(Start(state))
+			t.Feed(t.Next())
+			for _, cmd := range []fsoe.Command{fsoe.CmdProcessData, fsoe.CmdFailSafeData, fsoe.CmdProcessData} {
+				started := t.Timer()
+				t.RestUntil(started.Earliest.Add(lastMoment(t)))
+				if !t.Next().IsData() {
+					cmd = t.Next()
+				}
+				Expect(t.Send(cmd)).To(GoOn())
+				least, most := t.Bench.Timing().Delivered.Since(started.Span)
+				t.Measure("arrival of a PDU that was in time", max(least, 0), most, 0, t.Watchdog())
+			}
+		})
+	}
+}
+
+func justTooLate(t *T) {
+	// The late PDU finds the device in Reset.
+	code := fsoe.InvalidCommand
+	if t.IsMaster() {
+		code = fsoe.NoError
+	}
+	for _, cmd := range dataCommands {
+		t.Attempt(func() {
+			t.Reach(InData)
+			t.Feed(cmd)
+			chain := t.Chain()
+			Expect(t.Starve(t.Timer())).To(BeReset(fsoe.WatchdogExpired))
+			late := WrongContext(func(fsoe.Context) fsoe.Context { return chain.Plain(t.Device.Role.Other()) })
+			if t.IsMaster() && t.HasControl(benchfile.Acknowledge) { // it may stand still until then
+				if r := t.Send(cmd, late, Unanswered); r.Reply != nil {
+					Expect(r).To(BeReset(code))
+				}
+				return
+			}
+			Expect(t.Send(cmd, late)).To(BeReset(code))
+		})
+	}
+}
+
+// unchangedPDU relies on the bus, which carries the held PDU to the device in every cycle.
+func unchangedPDU(t *T) {
+	for _, cmd := range dataCommands {
+		t.Attempt(func() {
+			t.Reach(InData)
+			for range 3 {
+				t.Dwell()
+				t.Feed(cmd, Data())
+			}
+			Expect(t.Starve(t.Timer())).To(BeReset(fsoe.WatchdogExpired))
+		})
+	}
+}
+
+// noWatchdogBeforeData starts from Data, so that the slave knows a watchdog time and has had it running.
+func noWatchdogBeforeData(t *T) {
+	t.Attempt(func() {
+		t.Reach(InData)
+		t.Reach(InReset)
+		for _, at := range []Position{InReset, sessionBegun, connectionBegun, parameterBegun, parameterDone} {
+			t.WalkOn(at)
+			t.Rest(t.Watchdog() + 2*t.Reaction())
+			t.Judged()
+		}
+		Expect(t.Send(fsoe.CmdFailSafeData)).To(BeData())
+	})
+}
+
+func soak(t *T) {
+	const stretch = time.Second
+	length, began := t.Bench.Config().Limits.Soak, t.Bench.Now()
+	var held time.Duration
+	for connected := false; held < length; held += stretch {
+		t.Attempt(func() {
+			if !connected {
+				t.Reach(InData)
+			}
+			connected = false
+			for end := t.Bench.Now().Add(min(stretch, length-held)); t.Bench.Now() < end; {
+				// Mostly at once, and now and then as late as half the watchdog time.
+				if t.Random.IntN(8) == 0 {
+					t.RestUntil(t.Timer().Earliest.Add(time.Duration(t.Random.Int64N(int64(max(lastMoment(t)/2, 1))))))
+				}
+				Expect(t.Send(dataCommands[t.Random.IntN(2)])).To(BeData())
+			}
+			connected = true
+		})
+		t.Progress(float64(held)/float64(length), fmt.Sprintf("soaking for %v", length))
+	}
+	t.Finding("%d exchanges in %v.", t.Result.Stimuli, t.Bench.Now().Sub(began).Round(time.Second))
+}
