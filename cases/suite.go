@@ -67,7 +67,7 @@ func (c Case) spec() spec {
 }
 
 // Options are the user's choices for a run.
-type Options = trial.Options
+type Options = trial.Settings
 
 // Suite runs cases on one bench.
 type Suite struct{ session *trial.Session }

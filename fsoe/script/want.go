@@ -76,12 +76,12 @@ type Field uint8
 // The fields, in the order in which they are checked.
 const (
 	NoReply Field = iota
-	InCommand
-	InCRC
-	InConnID
-	InData
-	// InZeros is for padding and for the data of FailSafeData.
-	InZeros
+	CommandField
+	CRCField
+	ConnIDField
+	DataField
+	// ZerosField is for padding and for the data of FailSafeData.
+	ZerosField
 )
 
 // Mismatch says how a reply differs from a right one.
@@ -103,7 +103,7 @@ func (w Want) Check(reply fsoe.PDU) *Mismatch {
 	if m.Field, m.Cause = w.explain(expected, reply); w.Lenient && m.Passable() {
 		return nil
 	}
-	if m.Field <= InCommand && (slices.Contains(w.Free, true) || len(w.Commands) > 1) {
+	if m.Field <= CommandField && (slices.Contains(w.Free, true) || len(w.Commands) > 1) {
 		m.Text += ", or the like with data of the device's choice"
 	}
 	return m
@@ -138,11 +138,11 @@ func (w Want) explain(expected, reply fsoe.PDU) (Field, string) {
 	case reply == nil:
 		return NoReply, "the device did not react to the event"
 	case reply.Command() != expected.Command():
-		return InCommand, explainCommand(expected, reply)
+		return CommandField, explainCommand(expected, reply)
 	case !reply.Valid(w.Context(reply)):
-		return InCRC, reply.Diagnose(w.Context(reply))
+		return CRCField, reply.Diagnose(w.Context(reply))
 	case reply.ConnID() != expected.ConnID():
-		return InConnID, fmt.Sprintf("the connection id is 0x%04X, not 0x%04X%s", reply.ConnID(), expected.ConnID(), w.Source)
+		return ConnIDField, fmt.Sprintf("the connection id is 0x%04X, not 0x%04X%s", reply.ConnID(), expected.ConnID(), w.Source)
 	}
 	right, actual := expected.Data(), reply.Data()
 	at := 0
@@ -151,13 +151,13 @@ func (w Want) explain(expected, reply fsoe.PDU) (Field, string) {
 	}
 	switch {
 	case reply.Command() == fsoe.CmdFailSafeData:
-		return InZeros, fmt.Sprintf("FailSafeData has to carry zeros, but data octet %d is 0x%02X", at, actual[at])
+		return ZerosField, fmt.Sprintf("FailSafeData has to carry zeros, but data octet %d is 0x%02X", at, actual[at])
 	case at >= w.Payload:
-		return InZeros, fmt.Sprintf("data octet %d is padding and has to be 0, but is 0x%02X", at, actual[at])
+		return ZerosField, fmt.Sprintf("data octet %d is padding and has to be 0, but is 0x%02X", at, actual[at])
 	case reply.Command() == fsoe.CmdReset:
-		return InData, fmt.Sprintf("the device gives code %v, where the table gives %v", reply.Code(), expected.Code())
+		return DataField, fmt.Sprintf("the device gives code %v, where the table gives %v", reply.Code(), expected.Code())
 	}
-	return InData, fmt.Sprintf("data octet %d is 0x%02X, not 0x%02X%s", at, actual[at], right[at], w.Source)
+	return DataField, fmt.Sprintf("data octet %d is 0x%02X, not 0x%02X%s", at, actual[at], right[at], w.Source)
 }
 
 func explainCommand(expected, reply fsoe.PDU) string {
@@ -172,7 +172,7 @@ func explainCommand(expected, reply fsoe.PDU) string {
 
 // Passable reports whether a start-up can go on after a reply with this
 // mismatch. Stray bits where zeros belong are left to the cases that look for them.
-func (m *Mismatch) Passable() bool { return m == nil || m.Field == InZeros }
+func (m *Mismatch) Passable() bool { return m == nil || m.Field == ZerosField }
 
 // DataReply returns the Want for a PDU of the Data state with n data octets.
 func DataReply(n int, connID uint16, ctx func(fsoe.PDU) fsoe.Context) Want {

@@ -44,6 +44,8 @@ type Device struct {
 	NoLED bool
 	// BuiltIn marks a bench that `sim` or `demo` wrote, so that the report says so.
 	BuiltIn bool
+	// RepeatsDataRequest declares that the application, once told to send ProcessData, asks for that again after each reset.
+	RepeatsDataRequest bool
 }
 
 // DataLen returns the octets of safe data in the PDUs that sender sends.

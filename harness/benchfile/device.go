@@ -38,6 +38,7 @@ func (d *decoder) device(s section) {
 	}
 	device.NoLED = s.get("has_led") != nil && !d.flag(s.get("has_led"))
 	device.BuiltIn = d.flag(s.get("built_in"))
+	device.RepeatsDataRequest = d.flag(s.get("repeats_data_request"))
 }
 
 func (d *decoder) dataLength(s section, name string) int {

@@ -10,7 +10,7 @@ var (
 	fileKeys   = []string{"version", "device", "link", "serial", "controls", "probes", "limits", "report"}
 	deviceKeys = []string{
 		"name", "role", "master_data", "slave_data", "fsoe_address", "connection_id", "watchdog", "app_parameters",
-		"invalid_app_parameters", "watchdog_range", "reaction_time", "test_data", "has_led", "built_in",
+		"invalid_app_parameters", "watchdog_range", "reaction_time", "test_data", "has_led", "built_in", "repeats_data_request",
 	}
 	linkKeys = []string{
 		"type", "interface", "address", "cycle", "position", "connection", "output_offset", "input_offset",

@@ -64,7 +64,7 @@ func (t *T) unprompted() *stop {
 	at, _ := t.peer.Where()
 	_, theirs := t.Bench.Shown()
 	return t.deviate(script.Exchange{State: at.State, Reply: theirs}, "no event",
-		&script.Mismatch{Text: "no new PDU", Field: script.InCommand, Cause: "the device changed its PDU by itself"})
+		&script.Mismatch{Text: "no new PDU", Field: script.CommandField, Cause: "the device changed its PDU by itself"})
 }
 
 // Breach is a deviation that is not a wrong reply: a time, a probe's value, a property of many PDUs.
@@ -140,5 +140,5 @@ func (t *T) Works(ways ...func()) bool {
 
 // Reject fails the case for a reply that the matchers would let pass.
 func (t *T) Reject(r Reaction, expected fsoe.PDU, cause string) {
-	panic(t.deviate(r.Exchange, r.event, &script.Mismatch{Field: script.InCRC, Expected: expected, Text: expected.String(), Cause: cause}))
+	panic(t.deviate(r.Exchange, r.event, &script.Mismatch{Field: script.CRCField, Expected: expected, Text: expected.String(), Cause: cause}))
 }

@@ -109,7 +109,7 @@ func (want reply) check(r Reaction) *script.Mismatch {
 	case want != nil:
 		return want(r).Check(r.Reply)
 	case r.Reply != nil:
-		return &script.Mismatch{Field: script.InCommand, Text: "no new PDU", Cause: "the device answered an event that has no answer"}
+		return &script.Mismatch{Field: script.CommandField, Text: "no new PDU", Cause: "the device answered an event that has no answer"}
 	}
 	return nil
 }

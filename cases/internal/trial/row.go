@@ -187,7 +187,7 @@ func showsWrongCounters(end *stop) bool {
 	const near = 2
 	inherited := end.exchange.Sent.CRC(0)
 	distance := int(reply.SequenceFor(inherited)) - int(end.mismatch.Expected.SequenceFor(inherited))
-	return end.mismatch.Field == script.InCRC && -near <= distance && distance <= near
+	return end.mismatch.Field == script.CRCField && -near <= distance && distance <= near
 }
 
 // waysTo lists ordinary ways into state, each followed by then. Several, since the row under test may be one of them.

@@ -28,8 +28,8 @@ type peer interface {
 	Chain() fsoe.Chain
 }
 
-// Options are the user's choices for a run.
-type Options struct {
+// Settings are the user's choices for a run.
+type Settings struct {
 	Seed uint64
 	// Full adds the long cases.
 	Full bool
@@ -42,7 +42,7 @@ type Session struct {
 	Bench *harness.Bench
 	// Device is the bench file's description.
 	Device  benchfile.Device
-	Options Options
+	Options Settings
 	Random  *rand.Rand
 
 	source *rand.PCG
@@ -58,7 +58,7 @@ type Session struct {
 }
 
 // NewSession returns a session that has not yet spoken to the device.
-func NewSession(bench *harness.Bench, options Options) *Session {
+func NewSession(bench *harness.Bench, options Settings) *Session {
 	device := bench.Config().Device
 	s := &Session{
 		Bench: bench, Device: device, Options: options,

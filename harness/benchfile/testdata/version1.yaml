@@ -14,6 +14,7 @@ device:
   test_data: "5a"
   has_led: true
   built_in: false
+  repeats_data_request: false
 link:
   type: ethercat
   interface: enx00e04c680001
