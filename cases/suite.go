@@ -72,9 +72,9 @@ type Options = trial.Settings
 // Suite runs cases on one bench.
 type Suite struct{ session *trial.Session }
 
-// Start tries a first start-up. It fails only where no case could tell
+// Begin tries a first start-up. It fails only where no case could tell
 // anything: the link is dead, or a slave refuses the bench file's values.
-func Start(bench *harness.Bench, options Options) (*Suite, error) {
+func Begin(bench *harness.Bench, options Options) (*Suite, error) {
 	session := trial.NewSession(bench, options)
 	if err := session.Prepare(); err != nil {
 		return nil, err
