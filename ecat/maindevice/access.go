@@ -132,7 +132,7 @@ type setting struct {
 func word(value uint16) []byte { return le.AppendUint16(nil, value) }
 
 func (d *Device) access(ctx context.Context, command ecat.Command, register esc.Register, data []byte) ([]byte, error) {
-	// A controller refuses some writes until its firmware has seen the one before.
+	// A controller refuses some writes while it is busy with the one before.
 	const refusalLimit = 50 * time.Millisecond
 	var answer ecat.Datagram
 	err := d.bus.poll(refusalLimit, func() (ok bool, err error) {

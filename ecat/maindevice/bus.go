@@ -197,18 +197,23 @@ func (b *Bus) reset(ctx context.Context) error {
 	if err := b.offer(ctx, ecat.BWR, 0, cleanSlate...); err != nil {
 		return err
 	}
-	if err := b.offer(ctx, ecat.BWR, 0, setting{esc.ALControl, word(uint16(ecat.Init) | esc.Acknowledge)}); err != nil {
-		return err
-	}
+	var states ecat.State // of all devices, ORed
 	err := b.poll(initTimeout, func() (bool, error) {
+		// Asked each time, since a controller may refuse it for a while.
+		if err := b.offer(ctx, ecat.BWR, 0, setting{esc.ALControl, word(uint16(ecat.Init) | esc.Acknowledge)}); err != nil {
+			return false, err
+		}
 		all, err := b.transact(ctx, request{ecat.BRD, 0, esc.ALStatus, []byte{0}})
-		return err == nil && ecat.State(all.Data()[0])&ecat.Op == 0, err
+		if err == nil {
+			states = ecat.State(all.Data()[0] & esc.StateMask)
+		}
+		return states <= ecat.Init, err
 	})
-	if errors.Is(err, errPollTimeout) {
-		return errors.New("a device on the bus does not leave OP: switch the devices off and on")
-	}
-	if err != nil {
+	if err != nil && !errors.Is(err, errPollTimeout) {
 		return err
+	}
+	if states&ecat.Op != 0 {
+		return errors.New("a device on the bus does not leave OP: switch the devices off and on")
 	}
 	// Simple terminals would go on showing the acknowledge bit as an error.
 	return b.offer(ctx, ecat.BWR, 0, setting{esc.ALControl, word(uint16(ecat.Init))})

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -11,6 +12,8 @@ import (
 	"fsoetest/ecat/internal/esc"
 	"fsoetest/internal/clock"
 )
+
+const shortestFollowed = 50 * time.Microsecond
 
 // follower keeps our cycle in step with the device's clock. With one device in OP, its clock is
 // the reference, and nothing needs distributing.
@@ -70,8 +73,8 @@ func (p *Process) startClock(ctx context.Context) error {
 	}
 	dc.Sync0 = cmp.Or(dc.Sync0, p.config.Cycle, defaultCycle)
 	cycle := max(p.config.Cycle, dc.Sync0)
-	if cycle%dc.Sync0 != 0 {
-		return errors.New("the cycle must be a multiple of the device's SYNC0 cycle, " + dc.Sync0.String())
+	if cycle%dc.Sync0 != 0 || cycle < shortestFollowed {
+		return fmt.Errorf("a cycle of %v cannot follow SYNC0: use a multiple of %v, and at least %v", cycle, dc.Sync0, shortestFollowed)
 	}
 	// The start must still be ahead when the activation arrives, or SYNC0 never comes.
 	for margin := 20 * time.Millisecond; margin < time.Second; margin *= 3 {

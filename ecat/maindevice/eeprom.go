@@ -71,19 +71,17 @@ func (e *eeprom) ReadAt(p []byte, offset int64) (n int, err error) {
 	return n, nil
 }
 
-func (e *eeprom) load(address uint32) error {
+func (e *eeprom) load(address uint32) (err error) {
 	var status uint16
 	for range eepromAttempts {
 		if err := e.device.write(e.ctx, setting{esc.EEPROMControl, le.AppendUint32(word(esc.EEPROMRead), address)}); err != nil {
 			return err
 		}
-		registers, err := e.idle()
-		if err != nil {
+		if status, err = e.idle(); err != nil {
 			return err
 		}
-		status = le.Uint16(registers)
 		// The checksum and loading errors among the bits stay set, whatever the command did.
-		if status&(esc.EEPROMCommandError|esc.EEPROMWriteError) == 0 && le.Uint32(registers[2:]) == address {
+		if status&(esc.EEPROMCommandError|esc.EEPROMWriteError) == 0 {
 			return e.fetch(address, status)
 		}
 		if err := e.device.write(e.ctx, setting{esc.EEPROMControl, word(0)}); err != nil {
@@ -103,16 +101,19 @@ func (e *eeprom) fetch(address uint32, status uint16) error {
 	return err
 }
 
-// idle waits until the EEPROM is not busy, and returns its status and address.
-func (e *eeprom) idle() (registers []byte, err error) {
+// idle waits until the EEPROM is not busy, and returns its status.
+func (e *eeprom) idle() (status uint16, err error) {
 	err = e.device.bus.poll(eepromTimeout, func() (bool, error) {
-		registers, err = e.device.read(e.ctx, esc.EEPROMControl, int(esc.EEPROMData-esc.EEPROMControl))
-		return err == nil && le.Uint16(registers)&esc.EEPROMBusy == 0, err
+		register, err := e.device.read(e.ctx, esc.EEPROMControl, 2)
+		if err == nil {
+			status = le.Uint16(register)
+		}
+		return status&esc.EEPROMBusy == 0, err
 	})
 	if errors.Is(err, errPollTimeout) {
 		err = fmt.Errorf("%w (it stays busy): switch the device off and on", errEEPROM)
 	}
-	return registers, err
+	return status, err
 }
 
 func (d *Device) readIdentity(ctx context.Context) (identity ecat.Identity, err error) {

@@ -11,6 +11,7 @@ import (
 	"fsoetest/ecat"
 	"fsoetest/ecat/internal/esc"
 	"fsoetest/ecat/internal/mailbox"
+	"fsoetest/ecat/sii"
 )
 
 const (
@@ -38,15 +39,17 @@ func (d *Device) Emergencies(ctx context.Context) (emergencies []ecat.Emergency,
 	return emergencies, err
 }
 
-func (d *Device) mailboxManagers() (out, in esc.SyncManager) {
-	box := d.SII.Mailbox
-	return esc.SyncManager{Start: box.Out.Start, Length: box.Out.Length, Control: esc.ControlMailboxOut, Enabled: true},
-		esc.SyncManager{Start: box.In.Start, Length: box.In.Length, Control: esc.ControlMailboxIn, Enabled: true}
-}
-
-func (d *Device) mailboxRegisters() []byte {
-	out, in := d.mailboxManagers()
-	return append(out.Bytes(), in.Bytes()...)
+func (d *Device) mailboxRegisters() (registers []byte) {
+	controls := []uint8{esc.MailboxOut: esc.ControlMailboxOut, esc.MailboxIn: esc.ControlMailboxIn}
+	for number, area := range []sii.Area{esc.MailboxOut: d.SII.Mailbox.Out, esc.MailboxIn: d.SII.Mailbox.In} {
+		m := esc.SyncManager{Start: area.Start, Length: area.Length, Control: controls[number], Enabled: true}
+		// Some devices want further interrupt bits.
+		if listed := d.SII.SyncManagers; number < len(listed) && (listed[number].Control^m.Control)&esc.SMModeMask == 0 {
+			m.Control = listed[number].Control
+		}
+		registers = append(registers, m.Bytes()...)
+	}
+	return registers
 }
 
 // openMailbox takes the device to PRE-OP. One that was found in OP stays there, since leaving
@@ -65,9 +68,6 @@ func (d *Device) openMailbox(ctx context.Context) error {
 	if status.State == ecat.Op {
 		// The counter that was last used is unknown, so let a message go by that may be dropped.
 		d.post.open = true
-		if err := d.drain(ctx); err != nil {
-			return err
-		}
 		return d.send(ctx, mailbox.Message{Kind: mailbox.Abort, Index: mailbox.DeviceType, Abort: ecat.AbortWrongState})
 	}
 	if err := d.clean(ctx); err != nil {
@@ -96,34 +96,39 @@ func (d *Device) mailboxState(ctx context.Context) (mailboxState, error) {
 
 // drain empties the mailbox of all that is not the reply to come.
 func (d *Device) drain(ctx context.Context) error {
-	for range maxStale {
-		if _, got, err := d.collect(ctx); err != nil || !got {
-			return err
+	_, err := d.drained(ctx)
+	return err
+}
+
+func (d *Device) drained(ctx context.Context) (state mailboxState, err error) {
+	for range maxStale { // if it never stops talking, our reply must be picked out
+		if _, state, err = d.collect(ctx); err != nil || !state.inFull {
+			break
 		}
 	}
-	return nil // it never stops talking, so our reply must be picked out
+	return state, err
 }
 
 // collect takes one message from the mailbox if there is one, and keeps it if it is an emergency.
-func (d *Device) collect(ctx context.Context) (m mailbox.Message, got bool, err error) {
-	state, err := d.mailboxState(ctx)
-	if err != nil || !state.inFull {
-		return m, false, err
+// The state is that from before.
+func (d *Device) collect(ctx context.Context) (m mailbox.Message, state mailboxState, err error) {
+	if state, err = d.mailboxState(ctx); err != nil || !state.inFull {
+		return m, state, err
 	}
 	raw, repeated, err := d.readMailbox(ctx, state)
 	if err != nil || raw == nil {
-		return m, false, err
+		return m, state, err
 	}
-	m, err = mailbox.Parse(raw)
+	m, malformed := mailbox.Parse(raw)
 	// If it was the request that was lost, the repeat has brought back the message before.
 	again := repeated && m.Counter != 0 && bytes.Equal(raw, d.post.last)
-	if d.post.last = raw; again || err != nil {
-		return mailbox.Message{}, true, nil
+	if d.post.last = raw; again || malformed != nil {
+		return mailbox.Message{}, state, nil
 	}
 	if m.Kind == mailbox.Emergency && len(d.post.emergencies) < maxEmergencies {
 		d.post.emergencies = append(d.post.emergencies, m.Emergency)
 	}
-	return m, true, nil
+	return m, state, nil
 }
 
 // readMailbox returns nil if the mailbox turns out to be empty.
@@ -164,24 +169,29 @@ func (d *Device) askToRepeat(ctx context.Context, toggle bool) error {
 	return err
 }
 
-// send puts a message into the mailbox.
+// send waits until the mailbox is empty both ways, and puts a message into it.
 func (d *Device) send(ctx context.Context, m mailbox.Message) error {
 	d.post.counter = mailbox.NextCounter(d.post.counter)
 	m.Counter = d.post.counter
 	out := d.SII.Mailbox.Out
 	whole := make([]byte, out.Length)
 	copy(whole, m.Bytes())
-	// After a lost frame the message goes again with the same counter: the device drops a second copy.
+	mayHaveArrived := false
 	err := d.bus.poll(max(mailboxTimeout, d.patience), func() (bool, error) {
+		look := d.drained
+		if mayHaveArrived {
+			look = d.mailboxState // the reply may be there already
+		}
+		if state, err := look(ctx); err != nil || state.outFull {
+			return mayHaveArrived, err
+		}
+		// After a lost frame the message goes again with the same counter: the device drops a second copy.
 		answer, err := d.bus.once(ctx, request{ecat.FPWR, d.station(), esc.Register(out.Start), whole})
-		if err == nil && answer.WorkingCounter() == 1 {
-			return true, nil
+		if errors.Is(err, ErrLost) {
+			mayHaveArrived = true
+			return false, nil
 		}
-		if err != nil && !errors.Is(err, ErrLost) {
-			return false, err
-		}
-		_, err = d.mailboxState(ctx)
-		return false, err
+		return err == nil && answer.WorkingCounter() == 1, err
 	})
 	if errors.Is(err, errPollTimeout) {
 		return d.mailboxSilence(ctx, "takes no message")
@@ -201,9 +211,6 @@ func (d *Device) mailboxSilence(ctx context.Context, what string) error {
 func (d *Device) ask(ctx context.Context, question mailbox.Message, wanted mailbox.Kind) (reply mailbox.Message, err error) {
 	const attempts, pause = 5, 10 * time.Millisecond
 	for range attempts {
-		if err := d.drain(ctx); err != nil {
-			return reply, err
-		}
 		if err := d.send(ctx, question); err != nil {
 			return reply, err
 		}

@@ -3,6 +3,7 @@ package maindevice
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"fsoetest/ecat"
@@ -104,7 +105,7 @@ func (p *Process) nextOwnCycle() clock.Time {
 	return p.lastSent.Add(min(max(p.config.Cycle, defaultCycle), slowestOwnCycle))
 }
 
-// buildFrames packs the process data and, after it, the status into as few frames as will do.
+// buildFrames packs the process data and the status into as few frames as will do.
 func (p *Process) buildFrames() {
 	const read, write, writeWithRead = 1, 1, 2
 	p.frames, p.parts = []*flight{{}}, nil
@@ -113,8 +114,9 @@ func (p *Process) buildFrames() {
 		p.outputs = p.addPart(ecat.LRW, 0, both, writeWithRead+read)
 		p.inputs = p.outputs
 	} else {
-		p.outputs = p.addPart(ecat.LWR, 0, p.outputLength, write)
+		// Read first, so that the inputs never answer the outputs of their own cycle.
 		p.inputs = p.addPart(ecat.LRD, uint32(p.outputLength), p.inputLength, read)
+		p.outputs = p.addPart(ecat.LWR, 0, p.outputLength, write)
 	}
 	station := p.device.station()
 	p.status = p.addPart(ecat.FPRD, ecat.Physical(station, uint16(esc.ALStatus)), esc.StatusLength, read)
@@ -127,15 +129,23 @@ func (p *Process) addPart(command ecat.Command, address uint32, length int, coun
 	if length == 0 {
 		return part{frame: p.frames[0]}
 	}
-	for !p.frames[len(p.frames)-1].add(command, address, length) {
-		p.frames = append(p.frames, &flight{})
-	}
-	frame := p.frames[len(p.frames)-1]
+	frame := p.frameWith(command, address, length)
 	added := part{frame, len(frame.asked) - 1, counter}
 	if command.Logical() {
 		p.parts = append(p.parts, added)
 	}
 	return added
+}
+
+// frameWith adds a datagram to the last frame that has room, or to a new one.
+func (p *Process) frameWith(command ecat.Command, address uint32, length int) *flight {
+	for _, f := range slices.Backward(p.frames) {
+		if f.add(command, address, length) {
+			return f
+		}
+	}
+	p.frames = append(p.frames, &flight{})
+	return p.frameWith(command, address, length)
 }
 
 func (p *Process) setOutputs(outputs []byte) {

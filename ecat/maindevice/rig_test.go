@@ -103,14 +103,14 @@ func wantError(t testing.TB, err, kind error, words ...string) {
 	}
 }
 
-func wantCode(t testing.TB, err error, code ecat.StatusCode) *maindevice.StateError {
+func wantCode(t testing.TB, err error, code ecat.StatusCode) (fell bool) {
 	t.Helper()
 	var state *maindevice.StateError
 	if !errors.As(err, &state) || state.Status.Code != code {
 		t.Fatalf("got the error %v, want %v", err, code)
 	}
 	wantError(t, err, nil, code.String(), code.Remedy(), "position 2")
-	return state
+	return state.Fell
 }
 
 func chain(t testing.TB, target subdevice.Config) (devices []*subdevice.Device) {

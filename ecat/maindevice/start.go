@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 	"time"
 
 	"fsoetest/ecat"
@@ -99,7 +100,8 @@ func (p *Process) setWatchdog(ctx context.Context) error {
 	}
 	const timeAt = esc.WatchdogTime - esc.WatchdogDivider
 	answer, err := d.bus.transact(ctx, request{ecat.FPRD, d.station(), esc.WatchdogDivider, make([]byte, timeAt+2)})
-	if err == nil {
+	feeds := func(m ecat.SyncManager) bool { return m.Use == ecat.Outputs && m.Control&esc.SMWatchdog != 0 }
+	if err == nil && p.outputLength > 0 && slices.ContainsFunc(d.syncManagers(&p.config), feeds) {
 		p.watchdog = esc.Watchdog(le.Uint16(answer.Data()), le.Uint16(answer.Data()[timeAt:]))
 	}
 	return err

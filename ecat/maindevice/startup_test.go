@@ -16,27 +16,28 @@ import (
 
 func TestReachesOpWithEachQuirk(t *testing.T) {
 	for name, quirks := range map[string]subdevice.Quirks{
-		"none":                        {},
-		"source address unchanged":    {KeepsSource: true},
-		"no LRW":                      {NoLRW: true},
-		"leftovers":                   {Leftovers: true},
-		"EEPROM gives 4 octets":       {ShortEEPROMReads: true},
-		"EEPROM is busy":              {EEPROMDelay: 3 * time.Millisecond},
-		"EEPROM fails at times":       {FlakyEEPROM: true},
-		"EEPROM must be handed back":  {NeedsEEPROM: true},
-		"unknown categories":          {VendorCategories: true},
-		"no PDOs in the SII":          {NoPDOsInSII: true},
-		"no PDOs in CoE":              {NoPDOsInCoE: true},
-		"slow states":                 {StateDelay: 2900 * time.Millisecond},
-		"outputs before OP":           {OutputsBeforeOp: true},
-		"mirrors the acknowledge bit": {MirrorsAcknowledge: true},
-		"slow mailbox":                {MailboxDelay: 700 * time.Millisecond},
-		"stale reply":                 {StaleReply: true},
-		"emergency before each reply": {EmergencyBeforeReply: true},
-		"busy mailbox":                {BusyMailbox: true},
-		"no complete access":          {NoCompleteAccess: true},
-		"no expedited replies":        {NeverExpedites: true},
-		"all":                         awkward,
+		"none":                         {},
+		"source address unchanged":     {KeepsSource: true},
+		"no LRW":                       {NoLRW: true},
+		"leftovers":                    {Leftovers: true},
+		"EEPROM gives 4 octets":        {ShortEEPROMReads: true},
+		"EEPROM is busy":               {EEPROMDelay: 3 * time.Millisecond},
+		"EEPROM fails at times":        {FlakyEEPROM: true},
+		"EEPROM must be handed back":   {NeedsEEPROM: true},
+		"unknown categories":           {VendorCategories: true},
+		"no PDOs in the SII":           {NoPDOsInSII: true},
+		"no PDOs in CoE":               {NoPDOsInCoE: true},
+		"slow states":                  {StateDelay: 2900 * time.Millisecond},
+		"requests refused for a while": {RequestLock: 200 * time.Millisecond},
+		"outputs before OP":            {OutputsBeforeOp: true},
+		"mirrors the acknowledge bit":  {MirrorsAcknowledge: true},
+		"slow mailbox":                 {MailboxDelay: 700 * time.Millisecond},
+		"stale reply":                  {StaleReply: true},
+		"emergency before each reply":  {EmergencyBeforeReply: true},
+		"busy mailbox":                 {BusyMailbox: true},
+		"no complete access":           {NoCompleteAccess: true},
+		"no expedited replies":         {NeverExpedites: true},
+		"all":                          awkward,
 	} {
 		t.Run(name, func(t *testing.T) {
 			config := drive(quirks)
@@ -118,6 +119,14 @@ func TestDeviceFoundInOp(t *testing.T) {
 		r.device, r.target = r.bus.Devices()[1], r.devices[1]
 		r.start(plain)
 	}
+}
+
+func TestNoOtherDeviceStaysInOp(t *testing.T) {
+	config := drive(subdevice.Quirks{RequestLock: time.Second})
+	config.Mapping.Outputs, config.MailboxSize = nil, 0
+	r := newRig(t, config).start(plain).scan()
+	r.device, r.target = r.bus.Devices()[1], r.devices[1]
+	r.start(plain)
 }
 
 func TestBrokenEEPROMHidesNoOtherDevice(t *testing.T) {

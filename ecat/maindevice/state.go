@@ -30,8 +30,13 @@ func (d *Device) status(ctx context.Context) (ecat.Status, error) {
 	return esc.ParseStatus(registers), nil
 }
 
+// request asks for a state. A controller refuses that until its firmware has read the request before.
 func (d *Device) request(ctx context.Context, state ecat.State, flags uint16) error {
-	return d.write(ctx, setting{esc.ALControl, word(uint16(state) | flags)})
+	_, err := d.awaitStatus(ctx, state, preOpTimeout, func(ecat.Status) (bool, error) {
+		answer, err := d.bus.transact(ctx, request{ecat.FPWR, d.station(), esc.ALControl, word(uint16(state) | flags)})
+		return err == nil && answer.WorkingCounter() == 1, err
+	})
+	return err
 }
 
 // ascend takes the device one state up. A refusal is left unacknowledged, for the device's LED to show.

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"fsoetest/ecat"
+	"fsoetest/ecat/internal/mailbox"
 )
 
 // Build returns an image of an EEPROM that says info. Names beyond the 255 that fit are left out.
@@ -99,7 +100,7 @@ func (b *builder) general(info Info) []byte {
 	// The order comes first, since some MainDevices take the first string for the name.
 	g[orderAt], g[groupAt], g[nameAt] = b.number(info.Order), b.number(info.Group), b.number(info.Name)
 	box := info.Mailbox
-	g[coeAt] = flag(box.CoE, coeSDO) | flag(box.Assignable, coeAssign) | flag(box.Remappable, coeRemap) |
+	g[coeAt] = flag(box.CoE, coeSDO) | flag(box.Browsable, coeInfo) | flag(box.Assignable, coeAssign) | flag(box.Remappable, coeRemap) |
 		flag(box.CompleteAccess, coeCompleteAccess)
 	g[flagsAt] = flag(info.NoLRW, flagNoLRW)
 	g[portsAt] = twoEthernetPorts
@@ -122,11 +123,6 @@ func syncManagerRecords(managers []ecat.SyncManager) (r []byte) {
 	return r
 }
 
-// dataTypes gives the CoE type that a configuration tool shows for an entry of so many bits.
-var dataTypes = map[int]uint8{
-	1: 0x01, 2: 0x31, 3: 0x32, 4: 0x33, 5: 0x34, 6: 0x35, 7: 0x36, 8: 0x05, 16: 0x06, 24: 0x16, 32: 0x07, 64: 0x1B,
-}
-
 func (b *builder) pdos(pdos []ecat.PDO, assigned bool) (r []byte) {
 	for _, pdo := range pdos {
 		if len(pdo.Entries) > math.MaxUint8 {
@@ -141,7 +137,7 @@ func (b *builder) pdos(pdos []ecat.PDO, assigned bool) (r []byte) {
 			if e.Bits < 0 || e.Bits > math.MaxUint8 {
 				b.err = fmt.Errorf("entry 0x%04X:%02X has %d bits: split it into entries of at most 255", e.Index, e.Subindex, e.Bits)
 			}
-			r = append(le.AppendUint16(r, e.Index), e.Subindex, b.number(e.Name), flag(e.Index != 0, dataTypes[e.Bits]), uint8(e.Bits), 0, 0)
+			r = append(le.AppendUint16(r, e.Index), e.Subindex, b.number(e.Name), flag(e.Index != 0, mailbox.DataType(e.Bits)), uint8(e.Bits), 0, 0)
 		}
 	}
 	return r

@@ -173,6 +173,7 @@ func (p *parser) parseGeneral(b []byte) {
 	}
 	p.Group, p.Order, p.Name = p.text(b[groupAt]), p.text(b[orderAt]), p.text(b[nameAt])
 	p.NoLRW = b[flagsAt]&flagNoLRW != 0
+	p.Mailbox.Browsable = b[coeAt]&coeInfo != 0
 	p.Mailbox.Assignable = b[coeAt]&coeAssign != 0
 	p.Mailbox.Remappable = b[coeAt]&coeRemap != 0
 	p.Mailbox.CompleteAccess = b[coeAt]&coeCompleteAccess != 0

@@ -36,6 +36,8 @@ type Mailbox struct {
 	// Assignable says that PDOs can be chosen, and Remappable that their entries can.
 	Assignable, Remappable bool
 	CompleteAccess         bool
+	// Browsable says that the device can list and describe its objects.
+	Browsable bool
 }
 
 // Present reports whether there is a mailbox.
@@ -95,6 +97,7 @@ const (
 	generalLength = 32
 
 	coeSDO            = 0x01
+	coeInfo           = 0x02
 	coeAssign         = 0x04
 	coeRemap          = 0x08
 	coeCompleteAccess = 0x20

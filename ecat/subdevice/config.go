@@ -40,7 +40,7 @@ type Image struct {
 	State ecat.State
 	// Outputs come from the MainDevice, and are zeros below OP.
 	Outputs []byte
-	// Inputs go to the MainDevice, and keep their value between calls.
+	// Inputs go to the MainDevice, and keep their value until the device leaves SAFE-OP downwards.
 	Inputs []byte
 	// Mapping is the one in use, with its offsets.
 	Mapping *ecat.Mapping
@@ -106,6 +106,9 @@ type Quirks struct {
 	RequiredPDOs []uint16
 	// StateDelay is how long each step towards OP takes.
 	StateDelay time.Duration
+	// RequestLock is how long after a state request the controller refuses the next one,
+	// as it does until its firmware has read the first.
+	RequestLock time.Duration
 	// OutputsBeforeOp refuses OP at once unless outputs have come, rather than waiting for them.
 	OutputsBeforeOp bool
 	// MirrorsAcknowledge shows the acknowledge bit as an error, as simple terminals do.

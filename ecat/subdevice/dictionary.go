@@ -14,6 +14,7 @@ type key struct {
 }
 
 type value struct {
+	name     string
 	data     []byte
 	writable bool
 	// accepts marks a part of a list, which changes only in PRE-OP, and says which items it takes.
@@ -59,13 +60,13 @@ func (d *Device) buildDictionary() dictionary {
 
 // addList adds a record of items of one size, with room for more.
 func (o dictionary) addList(index uint16, size, room int, items []uint32, accepts func(uint32) ecat.Abort) {
-	o[key{index, 0}] = &value{[]byte{uint8(len(items))}, accepts != nil, accepts}
+	o[key{index, 0}] = &value{data: []byte{uint8(len(items))}, writable: accepts != nil, accepts: accepts}
 	for i := range min(max(room, len(items)), math.MaxUint8) {
 		data := make([]byte, 4)
 		if i < len(items) {
 			le.PutUint32(data, items[i])
 		}
-		o[key{index, uint8(i + 1)}] = &value{data[:size], accepts != nil, accepts}
+		o[key{index, uint8(i + 1)}] = &value{data: data[:size], writable: accepts != nil, accepts: accepts}
 	}
 }
 
@@ -98,7 +99,7 @@ func (o dictionary) addPDO(pdo ecat.PDO, mappable *[]uint32) (items []uint32) {
 	for _, entry := range pdo.Entries {
 		items = append(items, mailbox.Number(mailbox.EntryBytes(entry)))
 		if entry.Index != 0 {
-			o[key{entry.Index, entry.Subindex}] = &value{data: make([]byte, (entry.Bits+7)/8)}
+			o[key{entry.Index, entry.Subindex}] = &value{name: entry.Name, data: make([]byte, (entry.Bits+7)/8)}
 		}
 	}
 	o.addList(pdo.Index, 4, leastRoom, items, func(item uint32) ecat.Abort {
@@ -110,13 +111,17 @@ func (o dictionary) addPDO(pdo ecat.PDO, mappable *[]uint32) (items []uint32) {
 	return items
 }
 
-// addCounts gives subindex 0 to the records that lack it.
-func (o dictionary) addCounts() {
+func (o dictionary) highestSubindices() map[uint16]uint8 {
 	highest := map[uint16]uint8{}
 	for k := range o {
 		highest[k.index] = max(highest[k.index], k.subindex)
 	}
-	for index, count := range highest {
+	return highest
+}
+
+// addCounts gives subindex 0 to the records that lack it.
+func (o dictionary) addCounts() {
+	for index, count := range o.highestSubindices() {
 		if o[key{index, 0}] == nil {
 			o[key{index, 0}] = &value{data: []byte{count}}
 		}

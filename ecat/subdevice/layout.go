@@ -137,7 +137,8 @@ func (d *Device) buildSII() ([]byte, error) {
 		info.FMMUs = append(info.FMMUs, ecat.MailboxIn)
 		info.Mailbox = sii.Mailbox{
 			Out: sii.Area{Start: out.Start, Length: out.Length}, In: sii.Area{Start: in.Start, Length: in.Length},
-			CoE: true, Assignable: !c.Quirks.NoPDOsInCoE, Remappable: !c.Quirks.NoPDOsInCoE, CompleteAccess: !c.Quirks.NoCompleteAccess,
+			CoE: true, Browsable: true, Assignable: !c.Quirks.NoPDOsInCoE, Remappable: !c.Quirks.NoPDOsInCoE,
+			CompleteAccess: !c.Quirks.NoCompleteAccess,
 		}
 	}
 	if c.Clock != nil && c.Clock.Required {

@@ -114,6 +114,9 @@ func (d *Device) answer(raw []byte) {
 		refusal.Error = mailbox.UnsupportedProtocol
 	case request.Kind == mailbox.OtherCoE || request.Kind == mailbox.Emergency:
 		refusal.Error = mailbox.UnsupportedService
+	case request.Kind == mailbox.Info:
+		d.serveInfo(request)
+		return
 	case request.Kind == mailbox.Abort:
 		p.transfer = nil
 		return

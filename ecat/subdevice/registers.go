@@ -126,7 +126,7 @@ func (d *Device) refreshRegisters(a area) {
 // write stores what a frame brings, unless the access is refused.
 func (d *Device) write(start int, data []byte) bool {
 	a := area{start, start + len(data)}
-	if !d.exists(a) || !d.guard(a, true) {
+	if !d.exists(a) || !d.guard(a, true) || a.touches(esc.ALControl, 1) && d.now < d.al.lockedUntil {
 		return false
 	}
 	if start < int(esc.RAM) {

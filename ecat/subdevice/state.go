@@ -19,8 +19,9 @@ const (
 type applicationLayer struct {
 	status ecat.Status
 	// wanted is a step up that falls due at due, or zero.
-	wanted ecat.State
-	due    clock.Time
+	wanted      ecat.State
+	due         clock.Time
+	lockedUntil clock.Time
 
 	outputsOff  bool // after an error, until it is acknowledged
 	hadOutputs  bool
@@ -53,6 +54,7 @@ func (d *Device) setStatus(status ecat.Status) {
 }
 
 func (d *Device) stateRequested() {
+	d.al.lockedUntil = d.now.Add(d.config.Quirks.RequestLock)
 	control, status := d.memory[esc.ALControl], d.al.status
 	wanted, acknowledged := ecat.State(control&esc.StateMask), control&esc.Acknowledge != 0
 	mirrored := status.Failed && status.Code == accepted

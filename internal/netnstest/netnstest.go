@@ -4,6 +4,7 @@ package netnstest
 
 import (
 	"bytes"
+	"errors"
 	"flag"
 	"fmt"
 	"net"
@@ -90,7 +91,7 @@ func Veth(t testing.TB, a, b string) {
 	IP(t, "link", "add", "name", a, "type", "veth", "peer", "name", b)
 	for _, name := range []string{a, b} {
 		// This fails only on a kernel without IPv6, which is as quiet.
-		_ = exec.Command(ipPath(), "link", "set", "dev", name, "addrgenmode", "none").Run()
+		_ = TryIP("link", "set", "dev", name, "addrgenmode", "none")
 		IP(t, "link", "set", "dev", name, "up")
 	}
 	for deadline := time.Now().Add(10 * time.Second); !running(a) || !running(b); time.Sleep(5 * time.Millisecond) {
@@ -105,15 +106,23 @@ func running(name string) bool {
 	return err == nil && link.Flags&net.FlagRunning != 0
 }
 
-// IP runs the ip command. It refuses to outside a namespace that Enter made.
+// IP runs the ip command, and fails the test if that does.
 func IP(t testing.TB, args ...string) {
 	t.Helper()
+	if err := TryIP(args...); err != nil {
+		t.Fatal(err)
+	}
+}
+
+// TryIP runs the ip command. It refuses to outside a namespace that Enter made.
+func TryIP(args ...string) error {
 	if os.Getenv(insideVariable) == "" {
-		t.Fatal("call netnstest.Enter before changing interfaces")
+		return errors.New("call netnstest.Enter before changing interfaces")
 	}
 	if output, err := exec.Command(ipPath(), args...).CombinedOutput(); err != nil {
-		t.Fatalf("ip %s: %v\n%s", strings.Join(args, " "), err, output)
+		return fmt.Errorf("ip %s: %w: %s", strings.Join(args, " "), err, output)
 	}
+	return nil
 }
 
 // ipPath also looks where Debian keeps ip, which is not on an ordinary user's path.

@@ -32,7 +32,7 @@ const (
 // Kind says what a message is.
 type Kind uint8
 
-// The kinds. Other is any protocol but CoE, and OtherCoE any service but SDO and emergency.
+// The kinds. Other is any protocol but CoE, and OtherCoE any service that has no kind.
 const (
 	Other Kind = iota
 	OtherCoE
@@ -48,6 +48,7 @@ const (
 	UploadSegment
 	UploadSegmentReply
 	UnknownSDO
+	Info
 )
 
 // Message is a decoded mailbox message. Its Kind says which fields count.
@@ -64,6 +65,9 @@ type Message struct {
 	// Normal keeps a value of up to four octets from being expedited.
 	Normal       bool
 	Toggle, Last bool
+
+	Info          InfoCode
+	FragmentsLeft uint16
 
 	Abort     ecat.Abort
 	Error     ErrorCode
@@ -102,6 +106,8 @@ func (m *Message) parseCoE(b []byte) error {
 	}
 	service, body := le.Uint16(b)>>serviceShift, b[coeHeader:]
 	switch {
+	case service == serviceInfo:
+		return m.parseInfo(body)
 	case service < serviceEmergency || service > serviceResponse:
 		m.Kind = OtherCoE
 	case len(body) < coeBody:
@@ -124,6 +130,8 @@ func (m Message) Bytes() []byte {
 	case Emergency:
 		body = le.AppendUint16(le.AppendUint16(nil, serviceEmergency<<serviceShift), m.Emergency.Code)
 		body = append(append(body, m.Emergency.Register), m.Emergency.Data[:]...)
+	case Info:
+		body = m.infoBytes()
 	default:
 		body = m.sdoBytes()
 	}

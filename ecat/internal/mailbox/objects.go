@@ -33,3 +33,10 @@ func Number(b []byte) uint32 {
 	copy(value[:], b)
 	return le.Uint32(value[:])
 }
+
+var dataTypes = map[int]uint8{
+	1: 0x01, 2: 0x31, 3: 0x32, 4: 0x33, 5: 0x34, 6: 0x35, 7: 0x36, 8: 0x05, 16: 0x06, 24: 0x16, 32: 0x07, 64: 0x1B,
+}
+
+// DataType returns the CoE type of an unsigned value of so many bits, or 0 if there is none.
+func DataType(bits int) uint8 { return dataTypes[bits] }
