@@ -27,6 +27,7 @@ func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "fsoetest",
 		Short:         "Test a Safety over EtherCAT (FSoE) device against IEC 61784-3-12",
+		Version:       versionLine(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}

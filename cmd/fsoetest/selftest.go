@@ -1,0 +1,56 @@
+package main
+
+import (
+	"path/filepath"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"fsoetest/cases"
+	"fsoetest/fixtures"
+	"fsoetest/internal/selftest"
+	"fsoetest/reports"
+)
+
+func init() { commands = append(commands, newSelftestCommand) }
+
+func newSelftestCommand() *cobra.Command {
+	var out string
+	var list bool
+	record := reports.Selftest{Schema: reports.Schema, Tool: tool(), Standard: cases.Standard}
+	cmd := &cobra.Command{
+		Use:   "selftest",
+		Short: "Show that the suite catches each planted fault and passes each conforming device",
+		Long: `Run the suite, on virtual time, against the catalogue of faulty built-in devices and
+against each conforming variant. Print which case caught which fault, and write that
+as selftest.pdf and selftest.json. The exit code is 1 if a fault survives or a
+conforming device fails.`,
+		Example: "  fsoetest selftest --out evidence\n  fsoetest selftest --list",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			faults, variants := fixtures.Faults(), fixtures.Variants()
+			if list {
+				return selftest.List(cmd.OutOrStdout(), faults, variants)
+			}
+			record.Started = time.Now()
+			if out == "" {
+				out = filepath.Join("runs", "selftest-"+record.Started.Format(folderTime))
+			}
+			if err := selftest.Run(cmd.Context(), &record, faults, variants, selftest.Progress(cmd.ErrOrStderr())); err != nil {
+				return exitError{exitBench, err}
+			}
+			err := record.Write(out)
+			selftest.Print(cmd.OutOrStdout(), &record, out)
+			if record.Judge() == reports.Fail {
+				return exitError{exitDeviation, err}
+			} else if err != nil {
+				return exitError{exitBench, err}
+			}
+			return nil
+		},
+	}
+	cmd.Flags().StringVar(&out, "out", "", "the folder for the report (default: runs/selftest-DATE-TIME)")
+	cmd.Flags().Uint64Var(&record.Seed, "seed", 1, "the seed of the stimuli and the devices")
+	cmd.Flags().BoolVar(&list, "list", false, "only list the faults and the conforming variants")
+	return cmd
+}

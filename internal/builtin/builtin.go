@@ -1,0 +1,124 @@
+// Package builtin puts a built-in device on a bench that runs on virtual time.
+// The specs see it as they would a real one: through its bench file, PDUs and console.
+package builtin
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"time"
+
+	"fsoetest/ecat/subdevice"
+	"fsoetest/fixtures"
+	"fsoetest/fixtures/segment"
+	"fsoetest/harness"
+	"fsoetest/harness/benchfile"
+	"fsoetest/internal/clock"
+)
+
+const (
+	cycle = time.Millisecond
+	// oneWay is half of a usual round trip.
+	oneWay = 100 * time.Microsecond
+)
+
+// Rig describes a virtual bench.
+type Rig struct {
+	Device fixtures.Spec
+	// EtherCAT puts the device on an emulated segment. Otherwise its PDUs are simply handed over, as on the udp link.
+	EtherCAT bool
+	// Weather troubles the simple link.
+	Weather Weather
+	// Tap, if set, sees each PDU that reaches the device, beside the one that the device shows.
+	Tap func(received, shown []byte)
+}
+
+// Weather is what goes wrong on a bench. The shares are of the cycles.
+type Weather struct {
+	Seed         uint64
+	Loss, Stalls float64
+	LongestStall time.Duration
+}
+
+// Open returns the bench.
+func (r Rig) Open(ctx context.Context) (*harness.Bench, error) {
+	virtual := &harness.Virtual{Clock: clock.NewVirtual()}
+	var bench *harness.Bench
+	device, err := fixtures.New(r.Device, func(at clock.Time, text []byte) {
+		if bench != nil {
+			bench.Instruments().Feed(at, text)
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	virtual.Console = keyboard{device, virtual.Clock}
+
+	source, err := r.connect(device, virtual)
+	if err != nil {
+		return nil, err
+	}
+	config, err := benchfile.Parse("built-in.yaml", source)
+	if err != nil {
+		return nil, fmt.Errorf("the built-in device's own bench file is wrong: %w", err)
+	}
+	if bench, err = harness.Open(ctx, config, harness.Options{Virtual: virtual}); err != nil {
+		return nil, err
+	}
+	device.Repeat(virtual.Clock.Now())
+	return bench, nil
+}
+
+// connect gives virtual its link to the device, and returns the bench file.
+func (r Rig) connect(device *fixtures.Device, virtual *harness.Virtual) ([]byte, error) {
+	exchange := device.Exchange
+	if r.Tap != nil {
+		exchange = func(now clock.Time, received, reply []byte) {
+			device.Exchange(now, received, reply)
+			r.Tap(received, reply)
+		}
+	}
+	link := fixtures.Link{Type: string(benchfile.UDP), Address: "127.0.0.1:7000", Cycle: cycle, SerialPort: "built-in"}
+	if !r.EtherCAT {
+		virtual.Cycle = r.Weather.link(virtual.Clock, exchange)
+		return device.Bench(link), nil
+	}
+	bus, err := segment.New(segment.Terminal, r.Device, exchange)
+	if err != nil {
+		return nil, err
+	}
+	virtual.Wire = subdevice.NewCable(bus.Segment, virtual.Clock)
+	link.Type, link.Address, link.Interface = string(benchfile.EtherCAT), "", "emulated"
+	return bus.Bench(device.Bench, link), nil
+}
+
+// link returns a cycle in which either way can be lost or held up.
+func (w Weather) link(clk *clock.Virtual, exchange segment.Exchange) func(ours, theirs []byte) bool {
+	random := rand.New(rand.NewPCG(w.Seed, 0))
+	travel := func() (arrived bool) {
+		took := oneWay
+		if w.Stalls > 0 && random.Float64() < w.Stalls/2 {
+			took += time.Duration(random.Int64N(int64(w.LongestStall)))
+		}
+		clk.SleepUntil(clk.Now().Add(took))
+		return w.Loss == 0 || random.Float64() >= w.Loss/2
+	}
+	return func(ours, theirs []byte) bool {
+		if !travel() {
+			return false
+		}
+		exchange(clk.Now(), ours, theirs)
+		return travel()
+	}
+}
+
+// keyboard types on the device's console.
+type keyboard struct {
+	device *fixtures.Device
+	clock  clock.Clock
+}
+
+func (k keyboard) Write(text []byte) (int, error) {
+	k.device.Type(k.clock.Now(), text)
+	return len(text), nil
+}
