@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"io"
 
+	"fsoetest/ecat"
 	"fsoetest/fsoe"
 	"fsoetest/harness/benchfile"
 	"fsoetest/harness/internal/cycle"
+	"fsoetest/harness/internal/ethercat"
 	"fsoetest/harness/internal/instrument"
 	"fsoetest/harness/internal/transport"
 	"fsoetest/harness/internal/udp"
@@ -30,6 +32,8 @@ type Virtual struct {
 	Clock *clock.Virtual
 	// Cycle takes the place of the link. It fills theirs, and reports whether the cycle came back.
 	Cycle func(ours, theirs []byte) bool
+	// Wire, where there is no Cycle, takes the place of the network interface.
+	Wire ecat.Wire
 	// Console gets what is typed on the serial port; Instruments.Feed takes what the device prints.
 	Console io.Writer
 }
@@ -43,7 +47,7 @@ func Open(ctx context.Context, config *benchfile.Config, options Options) (*Benc
 		b.clock, env.Console = options.Virtual.Clock, options.Virtual.Console
 	}
 	var err error
-	if b.transport, err = b.openTransport(options.Virtual); err != nil {
+	if b.transport, err = b.openTransport(options); err != nil {
 		return nil, err
 	}
 	device := config.Device
@@ -67,14 +71,24 @@ func Open(ctx context.Context, config *benchfile.Config, options Options) (*Benc
 	return b, nil
 }
 
-func (b *Bench) openTransport(virtual *Virtual) (transport.Transport, error) {
-	switch {
-	case virtual != nil && virtual.Cycle != nil:
-		return direct{virtual}, nil
-	case b.config.Link.Type == benchfile.UDP:
-		return udp.Open(b.ctx, b.config)
+func (b *Bench) openTransport(options Options) (transport.Transport, error) {
+	var wire ecat.Wire
+	if virtual := options.Virtual; virtual != nil {
+		if wire = virtual.Wire; virtual.Cycle != nil {
+			return direct{virtual}, nil
+		}
 	}
-	return nil, fmt.Errorf("there is no link of type %q", b.config.Link.Type)
+	switch b.config.Link.Type {
+	case benchfile.UDP:
+		return udp.Open(b.ctx, b.config)
+	case benchfile.EtherCATSubDevice:
+		return ethercat.OpenSubDevice(b.ctx, b.config, b.clock, wire, func(text string) {
+			if options.Screen != nil {
+				fmt.Fprintln(options.Screen, text)
+			}
+		})
+	}
+	return ethercat.Open(b.ctx, b.config, b.clock, wire)
 }
 
 // direct is the transport to a device in this process.
