@@ -169,7 +169,7 @@ func (r *report) expiry(s series) {
 		r.Box(pdf.At(left, top+0.8), right-left, height-1.6, paleGreen, pdf.None)
 	}
 	for i, m := range s.readings {
-		y, pen := top+1+4.6*(float64(i)+0.5)/float64(len(s.readings)), pdf.Pen{Color: navy, Width: 0.35}
+		y, pen := top+1+4.2*(float64(i)+0.5)/float64(len(s.readings)), pdf.Pen{Color: navy, Width: 0.35}
 		if m.outside() {
 			pen.Color, _ = Fail.colors()
 		}

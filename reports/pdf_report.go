@@ -40,12 +40,12 @@ func renderPDF(run *Run, recordSum string) ([]byte, error) {
 func (r *report) outline() []*section {
 	sections := []*section{
 		{title: "Deviations", write: r.deviations},
-		{title: "Coverage of the state table", write: r.coverage},
+		{title: "Coverage of the state table", write: r.coverage, room: 115},
 		{title: "Corrections of Amendment 1", write: r.amendment},
 		{title: "Error classes of Table 2", write: r.errorClasses},
 		{title: "Further cases", write: r.furtherCases},
 		{title: "Not tested or not observed", write: r.gaps},
-		{title: "Measurements", write: r.measurements},
+		{title: "Measurements", write: r.measurements, room: 45},
 		{title: "Evidence", write: r.evidence},
 	}
 	if r.shortened {

@@ -63,13 +63,13 @@ func (g stateDiagram) centre(state int) float64 { return pdf.Left + g.pitch()*(f
 func (g stateDiagram) route(from, to int) (path []pdf.Point, label pdf.Point) {
 	x0, x1, distance := g.centre(from), g.centre(to), float64(max(from-to, to-from))
 	y, lane := g.top, g.top-lanePitch*(distance+1)
-	switch {
-	case to == from+1:
+	switch to {
+	case from + 1:
 		y += stateHeight / 2
 		return []pdf.Point{pdf.At(x0+stateWidth/2, y), pdf.At(x1-stateWidth/2, y)}, pdf.At((x0+x1)/2-0.5, y-2.8)
-	case to == from:
+	case from:
 		x0, x1 = x0+0.5, x1+10.2
-	case to == 0:
+	case 0:
 		y += stateHeight
 		lane, x1 = y+lanePitch*distance, x1+10-4*distance
 	default:

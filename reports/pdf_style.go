@@ -55,8 +55,10 @@ type sheet struct{ *pdf.Doc }
 
 // section is a numbered part of a document.
 type section struct {
-	title  string
-	write  func()
+	title string
+	write func()
+	// room is what its start needs beyond the usual, such as for a diagram.
+	room   float64
 	anchor pdf.Anchor
 }
 
@@ -129,7 +131,7 @@ func (s sheet) sections(sections []*section) {
 	for i, part := range sections {
 		title := fmt.Sprintf("%d  %s", i+1, part.title)
 		s.Space(4)
-		s.Need(60)
+		s.Need(50 + part.room)
 		s.Bookmark(title, 0, &part.anchor)
 		s.Paragraph(sectionFont, title)
 		y := s.Reserve(3.5) + 0.5

@@ -32,7 +32,7 @@ var faces = [...]struct {
 // Color is 0xRRGGBB.
 type Color uint32
 
-// None, as a fill or a stroke, draws nothing.
+// None draws nothing as a fill or a stroke.
 const None Color = 1 << 24
 
 func (c Color) rgb() (r, g, b int) { return int(c >> 16 & 0xFF), int(c >> 8 & 0xFF), int(c & 0xFF) }
