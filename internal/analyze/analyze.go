@@ -63,9 +63,10 @@ func Stream(ctx context.Context, name string, input io.Reader) (*Result, error) 
 
 // source is an input that can be read from its start again and again.
 type source struct {
-	ctx  context.Context
-	name string
-	file io.ReadSeeker
+	ctx    context.Context
+	name   string
+	file   io.ReadSeeker
+	buffer *bufio.Reader
 }
 
 func (s source) Read(p []byte) (int, error) {
@@ -75,14 +76,15 @@ func (s source) Read(p []byte) (int, error) {
 	return s.file.Read(p)
 }
 
-const bufferSize = 32 << 10
+const bufferSize = 64 << 10
 
 // open returns the content from its start, unpacked if it is compressed, and its first octets.
 func (s source) open() (content *bufio.Reader, magic []byte, err error) {
 	if _, err := s.file.Seek(0, io.SeekStart); err != nil {
 		return nil, nil, err
 	}
-	content = bufio.NewReaderSize(s, bufferSize)
+	content = s.buffer
+	content.Reset(s)
 	if magic, _ = content.Peek(magicLength); !bytes.HasPrefix(magic, []byte(gzipMagic)) {
 		return content, magic, nil
 	}
@@ -96,7 +98,7 @@ func (s source) open() (content *bufio.Reader, magic []byte, err error) {
 }
 
 func read(ctx context.Context, name string, file io.ReadSeeker) (*Result, error) {
-	s := source{ctx, name, file}
+	s := source{ctx, name, file, bufio.NewReaderSize(nil, bufferSize)}
 	_, magic, err := s.open()
 	if err != nil {
 		return nil, err

@@ -4,11 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"time"
-
-	"github.com/gopacket/gopacket"
-	"github.com/gopacket/gopacket/layers"
-	"github.com/gopacket/gopacket/pcapgo"
 )
 
 // Format is the kind of a file.
@@ -35,45 +30,6 @@ func formatOf(magic []byte) Format {
 	return textLog
 }
 
-// frameReader reads either format of capture.
-type frameReader struct {
-	gopacket.ZeroCopyPacketDataSource
-	link layers.LinkType // where the frames do not bring their own
-}
-
-func openFrames(s source, format Format) (frameReader, error) {
-	content, _, err := s.open()
-	if err != nil {
-		return frameReader{}, err
-	}
-	if format == pcapng {
-		reader, err := pcapgo.NewNgReader(content, pcapgo.NgReaderOptions{WantMixedLinkType: true})
-		return frameReader{ZeroCopyPacketDataSource: reader}, err
-	}
-	reader, err := pcapgo.NewReader(content)
-	if err != nil {
-		return frameReader{}, err
-	}
-	const largestFrame = 1 << 20 // whatever the header claims, so that a damaged length cannot fill the memory
-	reader.SetSnaplen(largestFrame)
-	return frameReader{reader, reader.LinkType()}, nil
-}
-
-func (r frameReader) next() (frame []byte, info gopacket.CaptureInfo, link layers.LinkType, err error) {
-	defer func() {
-		// pcapgo divides by zero on some damaged interface blocks.
-		if recover() != nil {
-			err = errors.New("a block is damaged")
-		}
-	}()
-	frame, info, err = r.ZeroCopyReadPacketData()
-	link = r.link
-	if len(info.AncillaryData) > 0 {
-		link, _ = info.AncillaryData[0].(layers.LinkType)
-	}
-	return frame, info, link, err
-}
-
 // census counts what one pass over a capture met.
 type census struct {
 	frames, etherCAT, processData int
@@ -83,27 +39,28 @@ type census struct {
 
 // eachFrame shows visit the process data of every frame that has any.
 func eachFrame(s source, format Format, visit func(at Place, images []image)) (census, error) {
-	reader, err := openFrames(s, format)
+	content, _, err := s.open()
+	if err != nil {
+		return census{}, err
+	}
+	reader, err := newFrameReader(content, format)
 	if err != nil {
 		return census{}, fmt.Errorf("%s: the %s header is damaged or cut off: %w", s.name, format, err)
 	}
 	var d decoder
-	var start time.Time
-	for {
-		frame, info, link, err := reader.next()
-		if d.cutOff = errors.Is(err, io.ErrUnexpectedEOF); d.cutOff || errors.Is(err, io.EOF) {
-			return d.census, nil
+	var f, start frame
+	for err = reader.next(&f); err == nil; err = reader.next(&f) {
+		if d.frames++; start.tick == 0 {
+			start = f
 		}
-		if err != nil {
-			return d.census, fmt.Errorf("%s is damaged after frame %d (%w); `editcap -r FILE PART 1-%[2]d` saves the part before", s.name, d.frames, err)
-		}
-		if d.frames++; d.frames == 1 {
-			start = info.Timestamp
-		}
-		if images := d.decode(frame, link, info.CaptureLength < info.Length); len(images) > 0 {
-			visit(Place{Frame: d.frames, Seconds: info.Timestamp.Sub(start).Seconds()}, images)
+		if images := d.decode(f.octets, f.link, f.clipped); len(images) > 0 {
+			visit(Place{Frame: d.frames, Seconds: f.since(&start)}, images)
 		}
 	}
+	if d.cutOff = errors.Is(err, io.ErrUnexpectedEOF); d.cutOff || errors.Is(err, io.EOF) {
+		return d.census, nil
+	}
+	return d.census, fmt.Errorf("%s is damaged after frame %d: %w; `editcap -r FILE PART 1-%[2]d` saves the part before", s.name, d.frames, err)
 }
 
 func analyzeCapture(s source, result *Result) error {

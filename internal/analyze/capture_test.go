@@ -5,13 +5,19 @@ import (
 	"bytes"
 	"compress/gzip"
 	"context"
+	"encoding/hex"
+	"errors"
 	"flag"
 	"fmt"
+	"io"
+	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/gopacket/gopacket/layers"
 
@@ -128,6 +134,63 @@ func TestPaddingIsNotTakenForAConnectionID(t *testing.T) {
 		}
 	}
 	only(t, analyzed(t, bus{}.capture(t, nil, cycles)), [2]int{8, 12})
+}
+
+func TestASlaveThatStartsLateIsFound(t *testing.T) {
+	for name, b := range buses {
+		master, slave := spec(fsoe.Master, 1, 1, 1), spec(fsoe.Slave, 1, 1, 1)
+		master.Watchdog, slave.StartDelay = 10*time.Millisecond, 4*time.Second
+		b.noise = min(b.noise, 8)
+		t.Run(name, func(t *testing.T) {
+			only(t, analyzed(t, b.capture(t, nil, newPair(t, master, slave).run(4200))), [2]int{1, 1})
+		})
+	}
+}
+
+func TestALateStartUpTellsTheRoles(t *testing.T) {
+	p := conformingPair(t, 1, 2, 1)
+	cycles := p.run(9000)[7000:]
+	p.devices[fsoe.Master].Type(p.now, []byte("reset\n"))
+	cycles = append(cycles, p.run(100)...)
+	for i, c := range cycles {
+		cycles[i] = cycle{c[fsoe.Slave], c[fsoe.Master]} // the master is a terminal, and the MainDevice its slave
+	}
+	if c := only(t, analyzed(t, bus{}.capture(t, nil, cycles)), [2]int{1, 2}); c.RolesAssumed {
+		t.Error("the roles were guessed")
+	}
+}
+
+func TestFramesAreReadAsPcapgoWroteThem(t *testing.T) {
+	for _, b := range []bus{{}, {classic: true}} {
+		file := b.capture(t, nil, conformingPair(t, 1, 1, 1).run(3))
+		frames, err := newFrameReader(bufio.NewReader(bytes.NewReader(file)), formatOf(file[:magicLength]))
+		check(t, err)
+		var first, f frame
+		check(t, frames.next(&first))
+		for range 5 {
+			check(t, frames.next(&f))
+		}
+		if math.Abs(f.since(&first)-0.0021) > 1e-9 || len(f.octets) != 60 || f.link != layers.LinkTypeEthernet || !errors.Is(frames.next(&f), io.EOF) {
+			t.Errorf("%+v", f)
+		}
+	}
+	damaged := bus{}.capture(t, nil, make([]cycle, 2))
+	damaged[len(damaged)-1]++
+	if _, err := read(context.Background(), "input", bytes.NewReader(damaged)); err == nil || !strings.Contains(err.Error(), "damaged after frame 3") {
+		t.Error(err)
+	}
+}
+
+func TestBigEndianCaptures(t *testing.T) {
+	frame := fmt.Sprintf("%x", bus{}.recorder(t, io.Discard).exchange(fsoe.ResetPDU(1, fsoe.NoError), nil)[0])
+	for _, file := range []string{
+		"a1b2c3d4 00020004 00000000 00000000 0000ffff 00000001  00000001 00000000 0000003c 0000003c" + frame,
+		"0a0d0d0a 0000001c 1a2b3c4d 00010000 ffffffff ffffffff 0000001c  00000001 00000014 00010000 00000000 00000014  00000003 0000004c 0000003c" + frame + "0000004c",
+	} {
+		content, err := hex.DecodeString(strings.ReplaceAll(file, " ", ""))
+		check(t, err)
+		wantPrinted(t, analyzed(t, content), "frame 1: the master sends Reset(0")
+	}
 }
 
 func TestOneDirectionIsDecodedButNotCalledChecked(t *testing.T) {

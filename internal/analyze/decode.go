@@ -76,12 +76,17 @@ type decoder struct {
 
 func (d *decoder) decode(frame []byte, link layers.LinkType, clipped bool) []image {
 	d.images = d.images[:0]
+	if frame == nil {
+		return nil
+	}
 	kind, payload, known := unwrap(frame, link)
 	switch {
 	case !known:
 		d.foreign++
+	case kind == ecat.EtherType && link == layers.LinkTypeEthernet && len(frame)-len(payload) == len(plainHeader):
+		d.datagrams(frame, clipped)
 	case kind == ecat.EtherType:
-		d.datagrams(payload, clipped)
+		d.datagrams(d.plain(payload), clipped)
 	case kind == layers.EthernetTypeIPv4 || kind == layers.EthernetTypeIPv6:
 		d.internet(payload, clipped)
 	}
@@ -120,11 +125,16 @@ func unwrap(frame []byte, link layers.LinkType) (kind layers.EthernetType, paylo
 // plainHeader lets the datagrams of any link be parsed as an Ethernet frame.
 var plainHeader = [14]byte{12: ecat.EtherType >> 8, 13: ecat.EtherType & 0xFF}
 
-func (d *decoder) datagrams(payload []byte, clipped bool) {
-	d.etherCAT++
+func (d *decoder) plain(payload []byte) []byte {
 	d.scratch = append(append(d.scratch[:0], plainHeader[:]...), payload...)
-	frame, err := ecat.ParseFrame(d.scratch)
+	return d.scratch
+}
+
+func (d *decoder) datagrams(raw []byte, clipped bool) {
+	d.etherCAT++
+	frame, err := ecat.ParseFrame(raw)
 	switch {
+	case err == nil:
 	case errors.Is(err, ecat.ErrMalformed) && clipped:
 		d.clipped++
 	case errors.Is(err, ecat.ErrMalformed):
@@ -164,7 +174,7 @@ func (d *decoder) internet(packet []byte, clipped bool) {
 		return
 	}
 	if d.udp.SrcPort == ecat.EtherType || d.udp.DstPort == ecat.EtherType { // the port has the same number
-		d.datagrams(d.udp.Payload, clipped)
+		d.datagrams(d.plain(d.udp.Payload), clipped)
 		return
 	}
 	if n := fsoe.PDU(d.udp.Payload).DataLen(); clipped || !fsoe.ValidLength(n) || fsoe.Size(n) != len(d.udp.Payload) {

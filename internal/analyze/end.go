@@ -28,6 +28,8 @@ type message struct {
 	at     Place
 	// lost says whether the capture lacks frames just before it.
 	lost truth
+	// right is set once it has been verified.
+	right bool
 }
 
 // end is what the capture shows of one end's state machine.

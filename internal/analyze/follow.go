@@ -15,6 +15,9 @@ type follower struct {
 	ends  [2]end
 	queue []*message // the next to be judged, and those after it
 	found []reaction // scratch
+	// recent holds, by sender, all the messages that the queue, an inbox or an end can still refer to.
+	recent [2][maxInbox + lookahead + 2]message
+	fed    [2]int
 }
 
 func newFollower(c *Connection) *follower {
@@ -33,7 +36,10 @@ func newFollower(c *Connection) *follower {
 
 // feed takes a PDU that differs from its sender's last one.
 func (f *follower) feed(sender fsoe.Role, p fsoe.PDU, at Place, lost truth) {
-	f.queue = append(f.queue, &message{sender, slices.Clone(p), at, lost})
+	m := &f.recent[sender][f.fed[sender]%len(f.recent[sender])]
+	f.fed[sender]++
+	*m = message{sender: sender, pdu: append(m.pdu[:0], p...), at: at, lost: lost}
+	f.queue = append(f.queue, m)
 	if len(f.queue) > lookahead {
 		f.step()
 	}
@@ -50,6 +56,7 @@ func (f *follower) step() {
 	m := f.queue[0]
 	e, peer := &f.ends[m.sender], &f.ends[m.sender.Other()]
 	switch {
+	case f.steady(e, peer, m):
 	case isZero(m.pdu):
 		// A stack that has stopped, or a device that is out of OP.
 		f.blank(m)
@@ -61,13 +68,37 @@ func (f *follower) step() {
 		f.judge(e, m)
 	}
 	f.side(m.sender).PDUs++
-	f.narrate(e, m)
+	if f.current != nil || e.state != fsoe.Data || f.ID == 0 {
+		f.narrate(e, m)
+	}
 	if len(peer.inbox) == maxInbox {
 		peer.inbox = slices.Delete(peer.inbox, 0, 1)
 	}
 	peer.inbox = append(peer.inbox, m)
 	f.dropSilent(peer)
-	f.queue = slices.Delete(f.queue, 0, 1)
+	f.queue = f.queue[:copy(f.queue, f.queue[1:])]
+}
+
+// steady is the short cut for nearly all of a long capture: both ends are in the
+// Data state and agree on the chain, and m goes on as its sender's last PDU did.
+func (f *follower) steady(e, peer *end, m *message) bool {
+	p := m.pdu
+	if e.state != fsoe.Data || peer.state != fsoe.Data || e.doubt || peer.doubt || len(e.inbox) != 1 || e.own != peer.peer {
+		return false
+	}
+	q := e.inbox[0]
+	ctx := fsoe.Context{LastCRC: q.pdu.CRC(0), Sequence: e.own.sequence.Next()}
+	if q != peer.shown || !q.right || e.peer.trust != sure || peer.own.sequence != e.peer.sequence.Next() || peer.own.crc == e.peer.crc ||
+		p.Command() != e.shown.pdu.Command() || p.ConnID() != e.connID || q.pdu.ConnID() != e.connID || p.CRC(0) == e.own.crc ||
+		p.Command() == fsoe.CmdFailSafeData && !zeroFrom(p, 0) || !p.Valid(ctx) {
+		return false
+	}
+	r, _ := lookUp(e.role, fsoe.Data, guards{command: q.pdu.Command(), chained: true, idOK: true, echoOK: true})
+	f.took(e.role, r.name, m.at)
+	f.side(e.role).Verified++
+	m.right = true
+	e.own, e.peer, e.shown, e.inbox = counter{p.CRC(0), ctx.Sequence, sure}, peer.own, m, e.inbox[:0]
+	return true
 }
 
 // takeAlone does what can be done without the other end's PDUs.
@@ -88,7 +119,7 @@ func (f *follower) judge(e *end, m *message) {
 	if problem != "" {
 		f.deviate(e, m, problem)
 		// A PDU with right CRCs keeps the chain going, whatever else is wrong with it.
-		x.row.name, x.verified = "", false
+		x.name, x.verified = "", false
 	}
 	if explained {
 		f.commit(e, m, x)
@@ -150,7 +181,7 @@ func localEvent(e *end, p fsoe.PDU) (x explanation, ok bool) {
 	}
 	// Which row it is depends on the state alone, and a first Reset(0) is most likely that of power-on.
 	if e.doubt && (e.shown != nil || !reset) {
-		x.row.name = ""
+		x.name = ""
 	}
 	x.verified = true
 	return x, true
@@ -167,7 +198,7 @@ func (f *follower) commit(e *end, m *message, x explanation) {
 	if e.state == fsoe.Data && x.action == sendNext && !e.doubt && e.shown.pdu.Command() != m.pdu.Command() {
 		f.took(e.role, setDataCommandRow, m.at)
 	}
-	if x.verified {
+	if m.right = x.verified; m.right {
 		f.side(e.role).Verified++
 	}
 	e.own, e.peer, e.doubt = x.own, x.peer, x.own.trust != sure

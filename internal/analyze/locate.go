@@ -18,8 +18,9 @@ const (
 
 const (
 	shortPDU = 6 // the shortest PDU, whose octets hold CRC_0 at any length
+	crcEnd   = 4 // the last octet that can belong to CRC_0
 	// settled is the number of links after which a slot needs no more study.
-	settled = 512
+	settled = 256
 )
 
 // slot is a place that may hold a PDU, with the evidence for that.
@@ -36,6 +37,7 @@ type slot struct {
 	connID  uint16
 	opening bool
 	listed  bool
+	pdus    int
 
 	// The 16-bit checks that its PDUs passed: between their own blocks, as
 	// Reset or opening PDUs out of freshTries, and with another slot's.
@@ -50,14 +52,15 @@ type slot struct {
 
 // position is what is known of one offset of an area.
 type position struct {
-	seen    [shortPDU]byte
-	tries   int
-	slots   []*slot
-	settled bool
+	seen  [shortPDU]byte
+	tries int
+	slots []*slot
 }
 
 type areaState struct {
-	latest    []byte
+	changes
+	// held lists the offsets of Reset PDUs that were passed on, and are looked at again.
+	held      []int
 	positions map[int]*position
 	opposite  *areaState
 }
@@ -65,6 +68,7 @@ type areaState struct {
 // link is the evidence that one slot's PDUs answer another's.
 type link struct {
 	tries, hits int
+	answered    int           // the other slot's count of PDUs at the latest try
 	sequence    fsoe.Sequence // that the latest answer would have used
 	confirmed   bool          // the latest try was a hit
 	// lead is by how much the answers' sequence numbers were ahead of what they answered, at the first hit both ways.
@@ -76,12 +80,13 @@ type link struct {
 // locator searches process data for PDUs. A command octet is only a hint: a slot is
 // believed for CRCs that are right on their own, or that continue those of another slot.
 type locator struct {
-	areas      map[area]*areaState
-	slots      []*slot
-	byID       map[uint16][]*slot
-	links      map[[2]*slot]*link // answer, answered
-	positions  int
-	overflowed bool
+	areas         map[area]*areaState
+	slots         []*slot
+	byID          map[uint16][]*slot
+	links         map[[2]*slot]*link // answer, answered
+	changed, held []int              // scratch
+	positions     int
+	overflowed    bool
 }
 
 func newLocator() *locator {
@@ -96,22 +101,54 @@ var isCommand = func() (known [256]bool) {
 }()
 
 func (l *locator) scan(_ Place, images []image) {
-	for _, im := range images {
-		state := l.areaState(im.area)
-		if state == nil {
-			continue
+	for i := range images {
+		if state := l.areaState(images[i].area); state != nil {
+			l.scanImage(&images[i], state)
 		}
-		candidates := im.data[:max(0, len(im.data)-shortPDU+1)]
-		if im.flow != 0 {
-			candidates = candidates[:1]
-		}
-		for offset, octet := range candidates {
-			if isCommand[octet] && !state.passedOn(im, offset) {
-				l.examine(im, state, offset)
-			}
-		}
-		state.latest = append(state.latest[:0], im.data...)
 	}
+}
+
+func (l *locator) scanImage(im *image, state *areaState) {
+	l.changed = state.update(l.changed[:0], im.data, state.awaitsPartner)
+	last := len(im.data) - shortPDU
+	if im.flow != 0 {
+		last = 0
+	}
+	look := func(offset int) {
+		switch {
+		case offset > last || !isCommand[im.data[offset]]:
+		case !state.passedOn(im, offset):
+			l.examine(im, state, offset)
+		case fsoe.Command(im.data[offset]) == fsoe.CmdReset && len(state.held) < maxSharingAnID && !slices.Contains(state.held, offset):
+			// Where inputs take the place of outputs, both ends may show the same Reset for a while.
+			state.held = append(state.held, offset)
+		}
+	}
+	l.held, state.held = state.held, l.held[:0]
+	for _, offset := range l.held {
+		look(offset)
+	}
+	next := 0
+	for _, changed := range l.changed {
+		for offset := max(next, changed-crcEnd); offset <= changed; offset++ {
+			look(offset)
+		}
+		next = changed + 1
+	}
+}
+
+// awaitsPartner reports whether an octet lies in what is surely a PDU, whose other end is still to be found.
+func (s *areaState) awaitsPartner(offset int) bool {
+	for start := offset - crcEnd; start <= offset; start++ {
+		if at := s.positions[start]; at != nil && !at.settled() && slices.ContainsFunc(at.slots, (*slot).proven) {
+			return true
+		}
+	}
+	return false
+}
+
+func (at *position) settled() bool {
+	return slices.ContainsFunc(at.slots, func(s *slot) bool { return s.links >= settled && !s.isPrefix() })
 }
 
 func (l *locator) areaState(a area) *areaState {
@@ -133,12 +170,12 @@ func (l *locator) areaState(a area) *areaState {
 
 // passedOn reports whether the octets were only carried along: outputs come
 // back in the reply, and many MainDevices send their last inputs out again.
-func (s *areaState) passedOn(im image, offset int) bool {
+func (s *areaState) passedOn(im *image, offset int) bool {
 	end := offset + shortPDU
 	return im.flow == 0 && s.opposite != nil && end <= len(s.opposite.latest) && bytes.Equal(im.data[offset:end], s.opposite.latest[offset:end])
 }
 
-func (l *locator) examine(im image, state *areaState, offset int) {
+func (l *locator) examine(im *image, state *areaState, offset int) {
 	at := state.positions[offset]
 	if at == nil {
 		if l.positions++; l.positions > maxSlots {
@@ -150,13 +187,7 @@ func (l *locator) examine(im image, state *areaState, offset int) {
 	}
 	rest := im.data[offset:]
 	head := [shortPDU]byte(rest)
-	if head == at.seen || at.settled {
-		return
-	}
-	if at.settled = slices.ContainsFunc(at.slots, func(s *slot) bool { return s.links >= settled && !s.isPrefix() }); at.settled {
-		for _, s := range at.slots {
-			l.unlist(s)
-		}
+	if head == at.seen {
 		return
 	}
 	at.seen = head
@@ -206,7 +237,7 @@ func isZero(octets []byte) bool {
 	return !slices.ContainsFunc(octets, func(b byte) bool { return b != 0 })
 }
 
-func (l *locator) offer(im image, at *position, offset int, p fsoe.PDU) {
+func (l *locator) offer(im *image, at *position, offset int, p fsoe.PDU) {
 	i := slices.IndexFunc(at.slots, func(s *slot) bool { return s.size == len(p) })
 	if i < 0 {
 		if len(l.slots) >= 2*maxSlots {
@@ -223,6 +254,7 @@ func (l *locator) offer(im image, at *position, offset int, p fsoe.PDU) {
 	}
 	steady := s.connID == p.ConnID() || s.command == 0 || s.command == fsoe.CmdSession
 	l.unlist(s)
+	s.pdus++
 	s.weigh(p)
 	// Of all that a connection sends, just Session and Reset PDUs have id 0, and a Reset answers nothing.
 	if p.Command() != fsoe.CmdReset && (p.ConnID() == 0) == (p.Command() == fsoe.CmdSession) && (steady || p.ConnID() == 0) {
@@ -278,6 +310,10 @@ func (l *locator) tryLinks(s *slot, p fsoe.PDU) {
 			k = &link{}
 			l.links[key] = k
 		}
+		if k.answered == other.pdus && !answers {
+			continue // one PDU has one answer
+		}
+		k.answered = other.pdus
 		k.confirmed = answers || k.tries > 0 && sequence == k.sequence.Next()
 		k.tries, k.sequence = k.tries+1, sequence
 		if k.confirmed {

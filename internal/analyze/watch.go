@@ -57,9 +57,9 @@ func newWatcher(sites []site) *watcher {
 }
 
 func (w *watcher) sample(at Place, images []image) {
-	for _, im := range images {
-		if a := w.areas[im.area]; a != nil {
-			w.read(a, im, a.rhythm.beat(at.Seconds))
+	for i := range images {
+		if a := w.areas[images[i].area]; a != nil {
+			w.read(a, &images[i], a.rhythm.beat(at.Seconds))
 		}
 	}
 	for _, s := range w.touched {
@@ -75,7 +75,7 @@ func (w *watcher) sample(at Place, images []image) {
 	w.touched = w.touched[:0]
 }
 
-func (w *watcher) read(a *watchedArea, im image, lost truth) {
+func (w *watcher) read(a *watchedArea, im *image, lost truth) {
 	a.mostServed = max(a.mostServed, im.served)
 	for _, t := range a.taps {
 		s := t.site
