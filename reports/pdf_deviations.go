@@ -90,22 +90,40 @@ func comparison(expected, actual Message) []pdf.Row {
 	return []pdf.Row{row(cell(cellFont.In(muted), "Reaction"), side(NotApplicable, "Expected", expected, actual), side(Fail, "Actual", actual, expected))}
 }
 
-// messageTexts gives a message in words and in hex, marked where it differs from another of the same length.
+// messageTexts gives a message in words and in hex, marked where it differs from another of
+// the same length. Of a long one it keeps the first and the last line, and the first that differ.
 func messageTexts(m, other Message, perLine int) []pdf.Text {
+	const wholeUpTo = 6 // lines
 	texts := []pdf.Text{text(cellFont, m.Text+m.citation())}
 	lines, others := hexLines(m.Hex, perLine), hexLines(other.Hex, perLine)
+	differing, omitted := 0, 0
 	for i, line := range lines {
 		octets := text(hexFont, line)
-		if len(others) == len(lines) && len(others[i]) == len(line) {
-			for at := 0; at+2 <= len(line); at += len("00 ") {
-				if line[at:at+2] != others[i][at:at+2] {
-					octets.Marks = append(octets.Marks, [2]int{at, at + 2})
-				}
-			}
+		if len(others) == len(lines) {
+			octets.Marks = differences(line, others[i])
 		}
-		texts = append(texts, octets)
+		if octets.Marks != nil {
+			differing++
+		}
+		if len(lines) > wholeUpTo && i > 0 && i < len(lines)-1 && (octets.Marks == nil || differing > wholeUpTo) {
+			omitted++
+			continue
+		}
+		if omitted > 0 {
+			texts = append(texts, text(noteFont, fmt.Sprintf("octets %d to %d: see %s", (i-omitted)*perLine, i*perLine-1, recordFile)))
+		}
+		texts, omitted = append(texts, octets), 0
 	}
 	return texts
+}
+
+func differences(line, other string) (marks [][2]int) {
+	for at := 0; at+2 <= min(len(line), len(other)); at += len("00 ") {
+		if line[at:at+2] != other[at:at+2] {
+			marks = append(marks, [2]int{at, at + 2})
+		}
+	}
+	return marks
 }
 
 // sequence draws the last steps of a case between the lifelines of the bench and the device.

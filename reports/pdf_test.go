@@ -68,7 +68,7 @@ func TestAFailingInterruptedReportWithAwkwardText(t *testing.T) {
 	all := pages(t, filepath.Join(dir, pdfFile))
 	wantAll(t, all[0], "FAIL", "INCOMPLETE RUN", "interrupted by the operator", "[U+5B89][U+1F600][U+001B]", "Shortened to fit")
 	wantAll(t, all[1], "Contents")
-	wantAll(t, strings.Join(all[2:], " "), "Deviation 1: slave/RESET_FAIL0 Clause 7.5.2.1", "2a 03 09 36", "frame 10", "right for sequence number 0", "end-of-name", notReached)
+	wantAll(t, strings.Join(all[2:], " "), "Deviation 1: slave/RESET_FAIL0 Clause 7.5.2.1", "2a 03 09 36", "octets 16 to 495: see report.json", "frame 10", "right for sequence number 0", "end-of-name", notReached)
 }
 
 func TestSelftestRecord(t *testing.T) {

@@ -115,7 +115,7 @@ func (d *Doc) split(f Font, text string, width float64) (first, rest string) {
 		if room -= d.metrics[f.Face].advance(r); room >= 0 || i == 0 {
 			continue
 		}
-		if lastBreak > 0 {
+		if lastBreak > 0 && (r == ' ' || d.fitsLine(f, text[lastBreak+1:], width)) {
 			i = lastBreak
 		} else if open := strings.LastIndex(text[:i], "["); open > 0 && !strings.Contains(text[open:i], "]") {
 			i = open // not within a code point
@@ -123,6 +123,17 @@ func (d *Doc) split(f Font, text string, width float64) (first, rest string) {
 		return text[:i], strings.TrimLeft(text[i:], " ")
 	}
 	return text, ""
+}
+
+// fitsLine reports whether the first word of text fits on a line of its own.
+func (d *Doc) fitsLine(f Font, text string, width float64) bool {
+	for _, r := range text {
+		if r == ' ' || width < 0 {
+			break
+		}
+		width -= d.metrics[f.Face].advance(r) * f.Size * mmPerPoint
+	}
+	return width >= 0
 }
 
 // Fit shortens s to one line of the given width.
