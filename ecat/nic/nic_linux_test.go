@@ -226,3 +226,13 @@ func TestDefaultRoute(t *testing.T) {
 		})
 	}
 }
+
+func TestVethDoesNotTellItsCoalescing(t *testing.T) {
+	if !netnstest.Enter(t) {
+		return
+	}
+	a, _ := pair(t)
+	if delay, known := a.Coalescing(); delay != 0 || known {
+		t.Errorf("%v, %v", delay, known)
+	}
+}

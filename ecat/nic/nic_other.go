@@ -5,6 +5,7 @@ package nic
 import (
 	"fmt"
 	"runtime"
+	"time"
 
 	"fsoetest/ecat"
 )
@@ -19,6 +20,9 @@ func Open(string) (*NIC, error) { return nil, errPlatform }
 
 // Timestamped is false on this system.
 func (*NIC) Timestamped() (sent, received bool) { return false, false }
+
+// Coalescing is not known on this system.
+func (*NIC) Coalescing() (delay time.Duration, known bool) { return 0, false }
 
 // CountForeign fails on this system.
 func CountForeign(string) (stop func() (int, error), err error) { return nil, errPlatform }

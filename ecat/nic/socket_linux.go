@@ -14,17 +14,23 @@ import (
 	"fsoetest/internal/clock"
 )
 
-// eagerWait is how long after sending we poll rather than sleep. Waking a thread takes longer
-// than a nearby device needs to answer.
-const eagerWait = 50 * time.Microsecond
+const (
+	// eagerWait is how long after sending we poll rather than sleep, if the far end has been that
+	// quick: waking a thread then takes longer than the answer.
+	eagerWait = 100 * time.Microsecond
+	// eagerRest is how long we refrain once polling has lost the core to other work.
+	eagerRest = 2 * time.Second
+)
 
 // socket is a packet socket used through bare system calls: the runtime's poller allocates,
 // and rounds deadlines up to a millisecond.
 type socket struct {
-	fd       int
-	clock    clock.Real
-	stamps   stampConverter
-	lastSent clock.Time
+	fd        int
+	clock     clock.Real
+	stamps    stampConverter
+	lastSent  clock.Time
+	quick     bool // the last frame came within eagerWait of our sending
+	eagerFrom clock.Time
 
 	stampedSent, stampedReceived bool
 
@@ -109,18 +115,28 @@ func (s *socket) receive(buffer []byte, deadline clock.Time) (int, clock.Time, e
 		length, errno := s.read(buffer, 0)
 		switch {
 		case errno == 0 && s.from.Pkttype != unix.PACKET_OUTGOING:
-			return length, s.arrival(), nil
+			at := s.arrival()
+			s.quick = at.Sub(s.lastSent) < eagerWait
+			return length, at, nil
 		case errno == 0 || errno == unix.EINTR:
 		case errno != unix.EAGAIN:
 			return 0, now, errno
 		case now >= deadline:
 			return 0, now, ecat.ErrTimeout
-		case now.Sub(s.lastSent) > eagerWait:
-			s.wait(deadline.Sub(now))
+		case s.quick && now >= s.eagerFrom && now.Sub(s.lastSent) < eagerWait:
+			s.yield(now)
 		default:
-			// The far end may be a process that waits for this core.
-			_, _, _ = unix.RawSyscall(unix.SYS_SCHED_YIELD, 0, 0, 0)
+			s.wait(deadline.Sub(now))
 		}
+	}
+}
+
+// yield lets the far end run, if it is a process that waits for this core.
+func (s *socket) yield(now clock.Time) {
+	const tooLong = 5 * eagerWait
+	_, _, _ = unix.RawSyscall(unix.SYS_SCHED_YIELD, 0, 0, 0)
+	if after := s.clock.Now(); after.Sub(now) > tooLong {
+		s.eagerFrom = after.Add(eagerRest)
 	}
 }
 
