@@ -13,7 +13,7 @@ var amendment = []spec{
 		id: "amd1/RESET_OK", clause: "7.5.2.1", only: forSlaves, body: resetOKObeysTheRule,
 		title: "the Session reply in RESET_OK obeys the collision rule",
 	},
-	sessionReplyCorrection("SESSION_STAY2", "7.5.3.1", sessionBegun),
+	sessionReplyCorrection("SESSION_STAY2", "7.5.3.1", sessionDone),
 	sessionReplyCorrection("CONN_RESET2", "7.5.4.1", connectionBegun),
 	sessionReplyCorrection("PARA_RESET2", "7.5.5.1", parameterBegun),
 	sessionReplyCorrection("DATA_RESET2", "7.5.6.1", InData),

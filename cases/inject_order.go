@@ -193,7 +193,9 @@ func exchangeData(t *T, exchanges int) {
 		t.Feed(fsoe.CmdFailSafeData)
 		for i := range exchanges {
 			Expect(t.Send(fsoe.CmdFailSafeData)).To(BeData())
-			t.Progress(float64(i)/float64(exchanges), "counting up")
+			if i%1024 == 1023 {
+				t.Progress(float64(i)/float64(exchanges), "counting up to the wrap")
+			}
 		}
 	})
 }

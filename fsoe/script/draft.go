@@ -67,16 +67,16 @@ func (d *Draft) Finish(chain *fsoe.Chain, sender fsoe.Role, previous fsoe.PDU) (
 	switch {
 	case !Within(pdu, d.Allowed):
 		return nil, ctx, ErrUnsafe
-	case bytes.Equal(pdu, previous), d.ambiguous(pdu, ctx, chain.Context(sender, pdu)):
+	case bytes.Equal(pdu, previous), d.ambiguous(pdu, sender, ctx, chain.Context(sender, pdu)):
 		return nil, ctx, ErrCoincidence
 	}
 	return pdu, ctx, nil
 }
 
 // ambiguous reports whether pdu could meet another guard than the one it is meant for.
-func (d *Draft) ambiguous(pdu fsoe.PDU, sealed, chained fsoe.Context) bool {
-	// Only for these two commands does a table ask whether a PDU is fresh.
-	opens := pdu.Command() == fsoe.CmdSession || pdu.Command() == fsoe.CmdReset
+func (d *Draft) ambiguous(pdu fsoe.PDU, sender fsoe.Role, sealed, chained fsoe.Context) bool {
+	// Only for these two commands does a slave ask whether a PDU is fresh.
+	opens := sender == fsoe.Master && (pdu.Command() == fsoe.CmdSession || pdu.Command() == fsoe.CmdReset)
 	if d.spoiled {
 		return pdu.Command().Known() && (pdu.Valid(chained) || opens && pdu.Valid(fsoe.Fresh()))
 	}
