@@ -11,6 +11,8 @@ import (
 type provokable struct {
 	name string
 	at   Position
+	// code is what the device has to answer, or zero where it has a choice.
+	code fsoe.Code
 	// connectionData and parameters are what the start-up carries, where that is the error.
 	connectionData, parameters []byte
 	stimulus                   func()
@@ -29,17 +31,17 @@ func provokableErrors(t *T) []provokable {
 		return func() { Expect(t.Send(cmd, changes...)).To(BeReset(code)) }
 	}
 	errors := []provokable{
-		{name: "an unexpected command", at: InData, stimulus: gives(fsoe.InvalidCommand, fsoe.CmdParameter)},
-		{name: "an unknown command", at: InData, stimulus: gives(fsoe.UnknownCommand, t.UnknownCommand())},
-		{name: "a wrong connection id", at: InData, stimulus: gives(fsoe.InvalidConnID, fsoe.CmdFailSafeData, OtherConnID)},
-		{name: "a wrong CRC", at: InData, stimulus: gives(fsoe.InvalidCRC, fsoe.CmdFailSafeData, WrongCRC)},
-		{name: "an expired watchdog", at: InData, stimulus: func() { Expect(t.Starve(t.Timer())).To(BeReset(fsoe.WatchdogExpired)) }},
+		{name: "an unexpected command", at: InData, code: fsoe.InvalidCommand, stimulus: gives(fsoe.InvalidCommand, fsoe.CmdParameter)},
+		{name: "an unknown command", at: InData, code: fsoe.UnknownCommand, stimulus: gives(fsoe.UnknownCommand, t.UnknownCommand())},
+		{name: "a wrong connection id", at: InData, code: fsoe.InvalidConnID, stimulus: gives(fsoe.InvalidConnID, fsoe.CmdFailSafeData, OtherConnID)},
+		{name: "a wrong CRC", at: InData, code: fsoe.InvalidCRC, stimulus: gives(fsoe.InvalidCRC, fsoe.CmdFailSafeData, WrongCRC)},
+		{name: "an expired watchdog", at: InData, code: fsoe.WatchdogExpired, stimulus: func() { Expect(t.Starve(t.Timer())).To(BeReset(fsoe.WatchdogExpired)) }},
 	}
 	if t.IsMaster() {
-		return append(errors, provokable{name: "a wrong echo", at: connectionBegun, stimulus: gives(fsoe.InvalidData, fsoe.CmdConnection, OtherData(0))})
+		return append(errors, provokable{name: "a wrong echo", at: connectionBegun, code: fsoe.InvalidData, stimulus: gives(fsoe.InvalidData, fsoe.CmdConnection, OtherData(0))})
 	}
 	errors = append(errors, provokable{
-		name: "a wrong address", at: connectionDone, connectionData: connectionDataWith(t, 8*AddressOffset),
+		name: "a wrong address", at: connectionDone, code: fsoe.InvalidAddress, connectionData: connectionDataWith(t, 8*AddressOffset),
 		stimulus: gives(fsoe.InvalidAddress, fsoe.CmdParameter),
 	})
 	for _, wrong := range wrongParameterSets(t) {

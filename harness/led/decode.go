@@ -13,6 +13,8 @@ const (
 	steadyAfter = 1500 * time.Millisecond
 	// enoughPeriods of an even pattern give each of its phases several measurements.
 	enoughPeriods = 4
+	// enoughBlinks are more than the flashes of an error sequence, which look alike.
+	enoughBlinks = 8
 )
 
 // group is a run of pulses between pauses.
@@ -100,7 +102,42 @@ func decode(phases []phase) (p Pattern, ok bool) {
 	case lit < shortLimit && (dark == 0 || dark >= shortLimit):
 		return SingleFlash, pulses > 1 || all[0].whole()
 	case lit < shortLimit:
-		return Flickering, unbroken && pulses >= enoughPeriods
+		return Flickering, unbroken && pulses >= enoughBlinks
 	}
-	return Blinking, unbroken && pulses >= enoughPeriods && lit < pauseLimit
+	return Blinking, unbroken && pulses >= enoughBlinks && lit < pauseLimit
+}
+
+// Calm reports whether the signal ends in something that is no part of an error's indication.
+func Calm(s Signal) bool {
+	if !s.Known {
+		return false
+	}
+	phases, _ := s.phases()
+	short := func(p phase) bool { return !p.open && p.typical() < shortLimit }
+	from := 0
+	for i := 1; i < len(phases); i++ {
+		if short(phases[i-1]) && short(phases[i]) {
+			from = i + 1
+		}
+	}
+	if phases = phases[from:]; extent(phases) > Flashes(enoughBlinks).Period() {
+		return true
+	}
+	blinks := 0
+	for i, p := range phases {
+		switch {
+		case !p.on && p.typical() >= pauseLimit:
+			blinks = 0
+		case !p.on:
+		case p.typical() >= pauseTime:
+			return true
+		case short(p) && i > 0 && i+1 < len(phases) && min(phases[i-1].typical(), phases[i+1].typical()) >= shortLimit:
+			return true
+		default:
+			if blinks++; blinks >= enoughBlinks {
+				return true
+			}
+		}
+	}
+	return false
 }

@@ -36,14 +36,18 @@ func Judge(s Signal, want Pattern) Judgement {
 		case want == Off, want == On:
 			return judgeSteady(phases, want)
 		case want.flashes() > 0:
-			return judgeSequences(phases, want, s.MayBeLate)
+			return nameOther(judgeSequences(phases, want, s.MayBeLate), phases, want)
 		}
-		judgement := checkRules(phases, s.MayBeLate, evenRules(phases, want)...)
-		if seen, ok := decode(phases); judgement.Verdict == Deviates && (!ok || seen != want) {
-			judgement.Reason = describe(phases) + ": " + judgement.Reason
-		}
-		return judgement
+		return nameOther(checkRules(phases, s.MayBeLate, evenRules(phases, want)...), phases, want)
 	})
+}
+
+// nameOther says what the LED shows instead, where that tells more than a time that is off.
+func nameOther(j Judgement, phases []phase, want Pattern) Judgement {
+	if seen, ok := decode(phases); j.Verdict == Deviates && ok && seen != want {
+		return deviates("%s", describe(phases))
+	}
+	return j
 }
 
 // judge holds back a verdict that the source is not good enough for.
@@ -57,11 +61,11 @@ func (s Signal) judge(by func([]phase) Judgement) Judgement {
 		return Judgement{Verdict: Unclear, Reason: "the source is too coarse to judge: " + fmt.Sprintf(format, args...)}
 	}
 	switch {
-	case s.Blind >= shortest(flickerTime):
+	case s.Gappy():
 		return coarse("it did not look for %d ms, and a flash lasts %d", s.Blind.Milliseconds(), flickerTime.Milliseconds())
 	case judgement.Verdict != Deviates:
-	case s.Resolution() > shortLimit-flickerTime:
-		return coarse("an edge is uncertain by %d ms", s.Resolution().Milliseconds())
+	case s.resolution() > shortLimit-flickerTime:
+		return coarse("an edge is uncertain by %d ms", s.resolution().Milliseconds())
 	case dimmed && s.Blind > 0:
 		return coarse("the LED is dimmed by pulses, which sampling distorts; smooth the sensor's signal with a capacitor")
 	}
@@ -104,7 +108,7 @@ func evenRules(phases []phase, want Pattern) []*rule {
 	var lit, dark *rule
 	switch want {
 	case Blinking:
-		lit, dark = within("lit half of a blink", blinkTime, enoughPeriods), within("dark half of a blink", blinkTime, enoughPeriods)
+		lit, dark = within("lit half of a blink", blinkTime, enoughBlinks), within("dark half of a blink", blinkTime, enoughBlinks)
 	case Flickering:
 		// More than the burst that opens an error sequence can hold.
 		const periods = 2 * enoughPeriods

@@ -255,7 +255,21 @@ func TestFindSequence(t *testing.T) {
 	expect(t, FindSequence(between(whole), Flashes(5)), "exactly 5 flashes", Deviates)
 	expect(t, FindSequence(between(whole[:14]), Flashes(4)), "exactly 4 flashes", Deviates)
 	expect(t, FindSequence(between(append(whole[:17:17], 600)), Flashes(4)), "at least 800", Deviates)
+	expect(t, FindSequence(repeat(append(whole, blinks...), 0.75).seen(0, 8*time.Second, 0), Flashes(4)), "is allowed", Deviates)
 	expect(t, FindSequence(between(whole[:4]), Flashes(4)), "no flickering", Incomplete)
+}
+
+func TestCalmIsNeverSeenInAnError(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		p := rapid.SampledFrom(timed).Draw(t, "pattern")
+		w, from := repeat(cycle(p), rapid.Float64Range(0.75, 1.25).Draw(t, "scale")), drawTime(t, "from", 0, 6*time.Second)
+		if p < Flickering && !Calm(w.seen(from, 5*time.Second, 0)) {
+			t.Fatal("not calm")
+		}
+		if s := w.seen(from, drawTime(t, "length", 0, 9*time.Second), 0); p >= Flickering && (Calm(s) || Judge(s, Blinking).Verdict == Conforms) {
+			t.Fatal("taken for no error")
+		}
+	})
 }
 
 func TestVisibleDropsDimming(t *testing.T) {

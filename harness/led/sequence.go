@@ -1,9 +1,9 @@
 package led
 
-import (
-	"fmt"
-	"slices"
-)
+import "slices"
+
+// burstTail is three pulses of flickering and the dark between them.
+const burstTail = 5
 
 // sequenceRules are the times of "flickering with n flashes".
 type sequenceRules struct {
@@ -11,10 +11,9 @@ type sequenceRules struct {
 }
 
 func newSequenceRules(flashes int) sequenceRules {
-	const innerPulses = 2
 	r := sequenceRules{
-		lit:   within("lit half of a flicker", flickerTime, innerPulses),
-		dark:  within("dark half of a flicker", flickerTime, innerPulses),
+		lit:   within("lit half of a flicker", flickerTime, 1),
+		dark:  within("dark half of a flicker", flickerTime, 1),
 		burst: within("flickering from its first to its last light", burstTime, 1),
 		pause: within("dark before the flashes", pauseTime, 1),
 		flash: within("flash", blinkTime, flashes),
@@ -35,7 +34,7 @@ func (r sequenceRules) addBurst(g group) {
 	last := len(g.phases) - 1
 	for i, p := range g.phases {
 		// The 500 ms need not begin or end with a pulse, so the outer ones may be cut.
-		if outer := i == 0 || i == last; !outer || p.typical() > flickerTime {
+		if outer := i == 0 || i == last; !outer || p.typical() >= shortest(flickerTime) {
 			r.lit.add(true, p)
 			r.dark.add(false, p)
 		}
@@ -91,9 +90,6 @@ func judgeSequences(phases []phase, want Pattern, mayBeLate bool) Judgement {
 	}
 	rules.allowDarkStart()
 	judgement := checkRules(phases, mayBeLate, rules.all()...)
-	if seen, ok := decode(phases); judgement.Verdict == Deviates && ok && seen != want {
-		judgement.Reason = describe(phases) + ": " + judgement.Reason
-	}
 	if !counted && judgement.Verdict != Deviates {
 		return Judgement{Verdict: Incomplete, Reason: describe(phases)}
 	}
@@ -101,7 +97,8 @@ func judgeSequences(phases []phase, want Pattern, mayBeLate bool) Judgement {
 }
 
 // FindSequence says whether the first error sequence in the signal is want, and
-// runs to its end. Other patterns may come before and after it. Its times are not held to the tolerance.
+// runs to its end. Other patterns may come before and after it, so the length of
+// its flickering and the upper limit of its last dark are not judged.
 func FindSequence(s Signal, want Pattern) Judgement {
 	return s.judge(func(phases []phase) Judgement {
 		all := groups(phases)
@@ -116,22 +113,20 @@ func FindSequence(s Signal, want Pattern) Judgement {
 		case flashes.after == nil || flashes.flickers() || flashes.pulses() != want.flashes():
 			return deviates("the flickering is not followed by exactly %s and a pause", countFlashes(want.flashes()))
 		}
-		least, most := flashes.after.length()
-		rest := Timing{Name: "dark after the flashes", Least: least, Most: most, Min: shortest(restTime)}
-		switch {
-		case least >= rest.Min:
-			return Judgement{}
-		case flashes.after.open:
-			return Judgement{Verdict: Incomplete, Reason: fmt.Sprintf("so far %v", rest)}
-		case most < rest.Min:
-			return deviates("%v", rest)
+		if rest := flashes.after; rest.open && rest.typical() < longest(restTime) {
+			return Judgement{Verdict: Incomplete, Reason: "the dark after the flashes is not over"}
 		}
-		return Judgement{Verdict: Unclear, Reason: fmt.Sprintf("the source is too coarse to judge: %v", rest)}
+		rules, burst := newSequenceRules(want.flashes()), all[at]
+		burst.phases = burst.phases[len(burst.phases)-burstTail:]
+		rules.addBurst(burst)
+		rules.addFlashes(flashes)
+		// The next pattern may begin with dark, for as long as it likes.
+		rules.rest.max, rules.rest.atLeast = 0, 0
+		return checkRules(phases, s.MayBeLate, rules.lit, rules.dark, rules.pause, rules.flash, rules.gap, rules.rest)
 	})
 }
 
 // endsInBurst ignores the first pulse of a burst, which can merge with the pattern before it.
 func (g group) endsInBurst() bool {
-	const burstTail = 5 // three pulses and the dark between them
 	return len(g.phases) >= burstTail && group{phases: g.phases[len(g.phases)-burstTail:]}.flickers()
 }

@@ -139,8 +139,14 @@ func (s Signal) Visible() (on bool, edges []time.Duration) {
 	return phases[0].on, edges
 }
 
-// Resolution is the widest uncertainty of the signal's edges.
-func (s Signal) Resolution() (widest time.Duration) {
+// EndsLit returns the level at To.
+func (s Signal) EndsLit() bool { return s.On != (len(s.Edges)%2 == 1) }
+
+// Gappy reports whether the source looked away for long enough to miss a flash. A longer signal cannot mend that.
+func (s Signal) Gappy() bool { return s.Blind >= shortest(flickerTime) }
+
+// resolution is the widest uncertainty of the signal's edges.
+func (s Signal) resolution() (widest time.Duration) {
 	for _, edge := range s.Edges {
 		widest = max(widest, edge.Latest.Sub(edge.Earliest))
 	}
