@@ -41,12 +41,12 @@ func (r *report) outline() []*section {
 	sections := []*section{
 		{title: "Deviations", write: r.deviations},
 		{title: "Coverage of the state table", write: r.coverage, room: 115},
-		{title: "Corrections of Amendment 1", write: r.amendment},
-		{title: "Error classes of Table 2", write: r.errorClasses},
+		{title: "Corrections of Amendment 1", write: r.amendment, room: 35},
+		{title: "Error classes of Table 2", write: r.errorClasses, room: 15},
 		{title: "Further cases", write: r.furtherCases},
-		{title: "Not tested or not observed", write: r.gaps},
-		{title: "Measurements", write: r.measurements, room: 45},
-		{title: "Evidence", write: r.evidence},
+		{title: "Not tested or not observed", write: r.gaps, room: 15},
+		{title: "Measurements", write: r.measurements, room: 40},
+		{title: "Evidence", write: r.evidence, room: 30},
 	}
 	if r.shortened {
 		sections = append(sections, &section{title: "Device and bench in full", write: r.description})

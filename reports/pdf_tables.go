@@ -9,9 +9,9 @@ import (
 )
 
 const (
-	idWidth        = 42
+	idWidth        = 40
 	clauseWidth    = 15
-	verdictWidth   = 23
+	verdictWidth   = 22.5
 	amendmentGroup = "amd1"
 	shownFindings  = 8
 )
@@ -34,15 +34,16 @@ func (r *report) coverage() {
 func (t Tally) words() string { return strings.ReplaceAll(t.String(), "-", " ") }
 
 func (r *report) caseTable(subject string, groups []grouped[string, Case]) {
-	columns := []float64{idWidth, clauseWidth, 0, 21, verdictWidth}
+	columns := []float64{idWidth, clauseWidth, 0, 13.5, 19, verdictWidth}
 	var rows []pdf.Row
 	for _, group := range groups {
 		rows = append(rows, band(len(columns), group.key))
 		for _, c := range group.members {
-			rows = append(rows, row(cell(cellFont, c.ID), cell(cellFont, c.Clause), requirement(c), cell(noteFont, c.evidence()), verdictCell(c.Verdict)))
+			rows = append(rows, row(cell(cellFont, c.ID), cell(cellFont, c.Clause), requirement(c),
+				cell(cellFont, fmt.Sprint(c.Stimuli)), cell(noteFont, c.evidence()), verdictCell(c.Verdict)))
 		}
 	}
-	r.table(columns, head(subject, "Clause", "Requirement", "Frames", "Verdict"), rows)
+	r.table(columns, head(subject, "Clause", "Requirement", "Stimuli", "Last frames", "Verdict"), rows)
 }
 
 // requirement leaves the reasons of unjudged cases to the section that groups them.
@@ -122,7 +123,8 @@ func (r *report) errorClasses() {
 			}
 		}
 		tally := tallyOf(cases)
-		rows = append(rows, row(cell(strongFont, class), pdf.Cell{Texts: lists}, tintedCell(tally.worst(), fmt.Sprintf("%d of %d pass", tally.Pass, tally.Cases()))))
+		result := tintedCell(tally.worst(), fmt.Sprintf("%d of %d pass", tally.Pass, tally.Cases()-tally.NotApplicable))
+		rows = append(rows, row(cell(strongFont, class), pdf.Cell{Texts: lists}, result))
 	}
 	r.table([]float64{35, 0, verdictWidth}, head("Error class", "Cases", "Result"), rows)
 }
@@ -193,7 +195,7 @@ func reasonOf(verdict Verdict) func(Case) []string {
 
 func (r *report) limits(hasGaps bool) {
 	if hasGaps {
-		r.say("Nothing that is listed here counts as shown.")
+		r.say("This run gives no evidence, for or against the device, on what is listed here.")
 	} else {
 		r.say("Every selected case was judged, with all of its effects observed.")
 	}

@@ -161,6 +161,10 @@ var resetCauses = map[fsoe.Code]string{
 func resetCause(e *end, m *message, x explanation) string {
 	code, rows := m.pdu.Code(), rowsOf(e.role, e.state)
 	switch {
+	case !m.pdu.Valid(fsoe.Fresh()):
+		return "unknown, since the Reset PDU itself has a wrong CRC"
+	case e.role == fsoe.Master && (code == fsoe.InvalidAddress || code.RefusesParameters()):
+		return "unknown, since only a slave has reason for this code"
 	case code >= fsoe.DeviceSpecific:
 		return "the slave refuses the parameters with a code of its own; see its manual"
 	case code == fsoe.InvalidAddress || code.RefusesParameters():

@@ -117,6 +117,8 @@ func (d *Doc) split(f Font, text string, width float64) (first, rest string) {
 		}
 		if lastBreak > 0 && (r == ' ' || d.fitsLine(f, text[lastBreak+1:], width)) {
 			i = lastBreak
+		} else if hyphen := strings.LastIndex(text[:i], "-"); hyphen > i/2 {
+			i = hyphen + 1
 		} else if open := strings.LastIndex(text[:i], "["); open > 0 && !strings.Contains(text[open:i], "]") {
 			i = open // not within a code point
 		}
