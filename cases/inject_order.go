@@ -7,6 +7,7 @@ import (
 	. "fsoetest/cases/internal/trial"
 	"fsoetest/fsoe"
 	. "fsoetest/fsoe/script"
+	"fsoetest/harness/benchfile"
 )
 
 // These PDUs would be right at another time or in another place.
@@ -36,8 +37,14 @@ var order = []spec{
 		title: "a whole earlier start-up, played again, does not get beyond Session",
 	},
 	{
-		id: "inject/session-ids", clause: "7.1.3.7", covers: []errorClass{stale}, body: sessionIDsDiffer,
+		id: "inject/session-ids", clause: "7.1.3.7", covers: []errorClass{stale},
 		title: "the device's session ids are not the same at each start",
+		body:  func(t *T) { sessionIDsDiffer(t, 8, "starts", func() { t.Reach(InReset) }) },
+	},
+	{
+		id: "inject/session-ids-after-power-on", clause: "7.1.3.7", covers: []errorClass{stale}, needs: []need{control(benchfile.PowerCycle)},
+		title: "the device's first session id is not the same after each power-on",
+		body:  func(t *T) { sessionIDsDiffer(t, 3, "power cycles", func() { t.PowerCycle(nil) }) },
 	},
 	{
 		id: "inject/sequence-wrap", clause: "7.1.3.4", covers: []errorClass{reordered}, needs: []need{full}, body: sequenceWrap,
@@ -158,13 +165,12 @@ func replayedStartUp(t *T) {
 	})
 }
 
-func sessionIDsDiffer(t *T) {
-	const starts = 8
+func sessionIDsDiffer(t *T, starts int, what string, prepare func()) {
 	var ids [][]byte
 	for range starts {
 		t.Attempt(func() {
-			t.Reach(InReset)
-			t.WalkOn(sessionBegun)
+			prepare()
+			t.Reach(sessionBegun)
 			id := t.Theirs().Data()[:min(t.Width(), SessionOctets)]
 			if t.Width() == 1 {
 				t.WalkOn(sessionDone)
@@ -174,11 +180,11 @@ func sessionIDsDiffer(t *T) {
 			t.Judged()
 		})
 	}
-	t.Finding("Session ids of %d starts, low octet first: %x.", starts, ids)
+	t.Finding("Session ids of %d %s, low octet first: %x.", starts, what, ids)
 	if bytes.Equal(bytes.Join(ids, nil), bytes.Repeat(ids[0], starts)) {
 		t.Fail(Breach{
-			State: fsoe.Session, Event: fmt.Sprintf("%d starts", starts), Expected: "session ids that differ", Actual: fmt.Sprintf("%x each time", ids[0]),
-			Cause: "with a constant session id, a recorded start-up can be played again",
+			State: fsoe.Session, Event: fmt.Sprintf("%d %s", starts, what), Expected: "session ids that differ", Actual: fmt.Sprintf("%x each time", ids[0]),
+			Cause: "where the session id repeats, a recorded start-up can be played again",
 		})
 	}
 }

@@ -22,6 +22,10 @@ var safeData = []spec{
 		title: "data in a PDU that is refused does not reach the application, not even for a moment", body: refusedPayload,
 	},
 	{
+		id: "inject/data-after-reset", clause: "7.2.2.1", covers: []errorClass{stale}, needs: []need{probe(benchfile.SafeData), testData},
+		title: "the safe data of one connection does not come back in the next", body: dataStaysCleared,
+	},
+	{
 		id: "inject/own-zeros", clause: "7.1.1", body: ownZeros,
 		title: "the device's padding and its FailSafeData are zeros",
 	},
@@ -40,7 +44,17 @@ func dataPositions(t *T) []Position {
 }
 
 // outputsStayZero sends the test data in a PDU that must not deliver it, and reports whether the probe could have shown it.
-func outputsStayZero(t *T, at Position, cmd fsoe.Command, answer Matcher, changes ...Change) (seen bool) {
+func outputsStayZero(t *T, at Position, cmd fsoe.Command, answer Matcher, changes ...Change) bool {
+	if !probeFollows(t) {
+		return false
+	}
+	t.Reach(at)
+	staysZeroAfter(t, cmd, answer, changes...)
+	return true
+}
+
+// probeFollows sets the outputs and clears them, and reports whether the probe showed both.
+func probeFollows(t *T) (seen bool) {
 	t.Given(func() {
 		t.Reach(InData)
 		if seen = t.SetOutputs(); seen {
@@ -49,16 +63,15 @@ func outputsStayZero(t *T, at Position, cmd fsoe.Command, answer Matcher, change
 			seen = t.Consult(t.DataIsZero(cleared)).Confirmed
 		}
 	})
-	if !seen {
-		return false
-	}
-	t.Reach(at)
+	return seen
+}
+
+func staysZeroAfter(t *T, cmd fsoe.Command, answer Matcher, changes ...Change) {
 	sent := t.Bench.Now()
 	r := t.Send(cmd, append([]Change{t.TestData()}, changes...)...)
 	t.Given(func() { Expect(r).To(answer) })
 	t.CheckOutputsStayZero(sent, r.Sent.String())
 	t.Judged()
-	return true
 }
 
 func mustSee(t *T, seen bool) {
@@ -80,8 +93,30 @@ func refusedPayload(t *T) {
 	for _, at := range []Position{sessionDone, connectionDone} {
 		t.Attempt(func() { mustSee(t, outputsStayZero(t, at, fsoe.CmdProcessData, BeReset(fsoe.InvalidCommand))) })
 	}
-	if !t.IsMaster() {
-		t.Attempt(func() { mustSee(t, outputsStayZero(t, InReset, fsoe.CmdProcessData, BeReset(fsoe.InvalidCommand))) })
+	if t.IsMaster() {
+		return
+	}
+	t.Attempt(func() { mustSee(t, outputsStayZero(t, InReset, fsoe.CmdProcessData, BeReset(fsoe.InvalidCommand))) })
+	t.Attempt(func() {
+		mustSee(t, probeFollows(t))
+		t.Offering(nil, wrongParameterSets(t)[0].Parameters(), func() { t.Reach(parameterDone) })
+		staysZeroAfter(t, fsoe.CmdProcessData, RefuseTheParameters())
+	})
+}
+
+func dataStaysCleared(t *T) {
+	for _, end := range []Change{Fresh, WrongCRC} {
+		t.Attempt(func() {
+			t.Reach(InData)
+			t.Given(func() { mustSee(t, t.SetOutputs()) })
+			sent := t.Bench.Now()
+			t.Send(fsoe.CmdReset, end)
+			cleared := t.Consult(t.DataIsZero(sent))
+			mustSee(t, cleared.Confirmed)
+			t.Reach(InData)
+			t.CheckOutputsStayZero(cleared.At.Add(1), "a new start-up as far as Data")
+			t.Judged()
+		})
 	}
 }
 

@@ -46,7 +46,7 @@ func answersReset(state fsoe.State) func(*T) {
 
 // resetStayKeepsTheTimer sends a PDU well into the watchdog time, which must not put the expiry off.
 func resetStayKeepsTheTimer(t *T) {
-	t.Attempt(func() { t.Reach(AfterAnError); t.Given(func() { Expect(t.Starve(t.Timer())).To(OpenASession()) }) })
+	needsASoundWatchdog(t, fsoe.Reset)
 	t.Attempt(func() {
 		t.Reach(AfterAnError)
 		needsAnErrorOnShow(t)

@@ -26,10 +26,7 @@ var masterSession = []spec{
 			})
 		}
 		stillTakesTheRightReply(t)
-		t.Attempt(func() {
-			t.Reach(sessionBegun)
-			t.Given(func() { Expect(t.Starve(t.Timer())).To(BeReset(fsoe.WatchdogExpired)) })
-		})
+		needsASoundWatchdog(t, fsoe.Session)
 		t.Attempt(func() {
 			t.Reach(sessionBegun)
 			t.Dwell()

@@ -1,6 +1,7 @@
 package cases
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"time"
@@ -32,6 +33,10 @@ var timing = []spec{
 	{
 		id: "timing/unchanged-pdu", clause: "7.1.1", covers: []errorClass{repeated, lost}, body: unchangedPDU,
 		title: "an unchanged PDU of either data command does not feed the watchdog",
+	},
+	{
+		id: "timing/local-request", clause: "6.2", covers: []errorClass{lost}, needs: []need{control(benchfile.ProcessData)}, body: requestDoesNotFeed,
+		title: "a Set Data Command event does not feed the watchdog",
 	},
 	{
 		id: "timing/reset-stay", clause: "7.4.2.1", only: forMasters, covers: []errorClass{delayed}, body: resetStayKeepsTheTimer,
@@ -75,6 +80,9 @@ func measureExpiry(t *T, state fsoe.State, times int) {
 		})
 	}
 }
+
+// needsASoundWatchdog is for cases that use the expiry to see something else.
+func needsASoundWatchdog(t *T, state fsoe.State) { t.Given(func() { measureExpiry(t, state, 1) }) }
 
 func expiryMeasured(t *T) {
 	times := 5
@@ -172,6 +180,22 @@ func unchangedPDU(t *T) {
 			Expect(t.Starve(t.Timer())).To(BeReset(fsoe.WatchdogExpired))
 		})
 	}
+}
+
+func requestDoesNotFeed(t *T) {
+	if !t.Quick(benchfile.ProcessData) || t.Watchdog() < 4*t.Reaction() {
+		t.NotTested("the control has to fit into the watchdog time: needs process_data by `send` or `pulse`, and a watchdog of four times reaction_time")
+	}
+	needsASoundWatchdog(t, fsoe.Data)
+	t.Attempt(func() {
+		t.Reach(InData)
+		timer, shown := t.Timer(), t.Theirs()
+		t.Dwell()
+		if t.Operate(benchfile.ProcessData); !bytes.Equal(shown, t.Theirs()) {
+			t.Disturbed("the device's PDU changed before the control had had its time")
+		}
+		Expect(t.Starve(timer)).To(BeTheExpiry(fsoe.Data))
+	})
 }
 
 // noWatchdogBeforeData starts from Data, so that the slave knows a watchdog time and has had it running.

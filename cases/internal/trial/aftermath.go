@@ -43,8 +43,8 @@ func (t *T) checkTimer(before Timer, began clock.Time) {
 	t.Unobserved("start of the watchdog: in %v it does not run out rightly after any row", state)
 }
 
-// checkSlaveState tells a slave's Reset state from the others, which take a fresh Session PDU just as well.
-func (t *T) checkSlaveState(inTurn fsoe.Command) {
+// checkSlaveState tells a slave's next state from the others, which take a fresh Session PDU just as well.
+func (t *T) checkSlaveState() {
 	r := t.row
 	if r.From == fsoe.Data {
 		if end := t.deviation(func() { t.Rest(t.Watchdog() + t.Reaction() + harness.TimerResolution) }); end != nil {
@@ -52,23 +52,26 @@ func (t *T) checkSlaveState(inTurn fsoe.Command) {
 			t.failAfterTheRow(end)
 		}
 	}
-	if r.To != fsoe.Reset || r.From == fsoe.Reset && t.Theirs().Code() == fsoe.NoError {
+	if !r.clears() {
 		t.checkNextExchange(false, false)
 		return
 	}
-
-	// Only in Reset is a Reset PDU's CRC not checked, and only there is the command that was in turn unexpected.
-	start, tell := AfterAnError, func() { Expect(t.Send(fsoe.CmdReset, script.WrongCRC)).To(BeReset(fsoe.NoError)) }
-	if t.Theirs().Code() == fsoe.NoError {
-		if inTurn == fsoe.CmdSession {
-			inTurn = fsoe.CmdConnection
-		}
-		start, tell = InReset, func() { Expect(t.Send(inTurn)).To(BeReset(fsoe.InvalidCommand)) }
-	}
-	if end := t.deviation(tell); end != nil {
-		if t.Works(func() { t.Reach(start); tell() }) {
+	if end := t.deviation(t.tellByReset); end != nil {
+		if t.Works(t.waysTo(r.To, t.tellByReset)...) {
 			t.failAfterTheRow(end)
 		}
-		t.Unobserved("the next state: the row of the Reset state that would confirm it is itself broken")
+		t.Unobserved("the next state: the row for a Reset PDU, which would confirm it, is itself broken")
+	}
+}
+
+// tellByReset uses that only in Reset a Reset PDU's CRC goes unchecked. In Session it shows that InitSeqNo is back at 1.
+func (t *T) tellByReset() {
+	switch {
+	case t.Where().State != fsoe.Reset:
+		Expect(t.Send(fsoe.CmdReset)).To(BeReset(fsoe.NoError))
+	case t.Theirs().Code() == fsoe.NoError:
+		Expect(t.Send(fsoe.CmdReset, script.WrongCRC, script.Unanswered)).To(BeIgnored())
+	default:
+		Expect(t.Send(fsoe.CmdReset, script.WrongCRC)).To(BeReset(fsoe.NoError))
 	}
 }

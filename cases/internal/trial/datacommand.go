@@ -73,14 +73,17 @@ func (t *T) watchANewConnection() bool {
 
 // StillIn checks that an event without a reply has left the device in its state, by going on to the next data PDU.
 func (t *T) StillIn(state fsoe.State) {
-	if !t.IsMaster() { // a master has no time left to wait for a console
-		t.corroborate(StateIs(state, t.Bench.Now()))
-	}
 	goOn := func() {
 		t.goOn()
 		t.WalkOn(InData)
 	}
-	if end := t.deviation(goOn); end != nil {
+	end := t.deviation(func() {
+		if !t.IsMaster() { // a master has no time left to wait for a console
+			t.corroborate(StateIs(state, t.Bench.Now()))
+		}
+		goOn()
+	})
+	if end != nil {
 		if t.Works(func() { t.Reach(script.Start(state)); goOn() }) {
 			t.failAfterTheRow(end)
 		}

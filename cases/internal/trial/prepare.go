@@ -22,6 +22,7 @@ func (s *Session) Prepare() error {
 	err := s.Run(&result, func(t *T) {
 		t.Attempt(func() { refusal = t.awaitFirstPDU() })
 		if refusal == nil {
+			t.Judged()
 			refusal = t.tryTheSetup()
 		}
 	})
@@ -117,7 +118,8 @@ func (t *T) tryAnotherLength() error {
 	}
 	t.wrong.parameters = padded[:taken*t.Width()]
 	t.settle()
-	if code, refused := refusal(t.deviation(func() { t.Attempt(func() { t.Reach(InData) }) })); refused && code.RefusesParameters() {
+	if code, refused := refusal(t.deviation(func() { t.Attempt(func() { t.Reach(InData) }) })); refused &&
+		(code == fsoe.InvalidAppParaLength || code >= fsoe.DeviceSpecific) {
 		return t.parametersRefused(code, fmt.Sprintf(" and takes up to %d octets of application parameters, where the bench file has %d",
 			taken*t.Width()-script.ParameterHeader, len(setup.AppParameters)))
 	}

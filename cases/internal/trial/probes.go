@@ -109,6 +109,14 @@ func (t *T) noteMove(y Testimony) {
 // consultProbes is the second witness of a row. Live says that the outputs were seen set before it.
 func (t *T) consultProbes(began clock.Time, live, diagnostics bool) {
 	reply := t.Theirs()
+	if t.IsMaster() && t.row.To != fsoe.Data {
+		// The wait may use up the time in which the master has to be answered.
+		expiry, _ := t.Bench.Expiry()
+		asked := t.Bench.Now()
+		defer func() {
+			t.noteMove(Testimony{Moved: t.Bench.Now() > expiry.Add(-t.Reaction()) && t.Bench.Now().Sub(asked) > t.Reaction()})
+		}()
+	}
 	if live {
 		t.CheckOutputs(t.DataIsZero(began), "the row's event, with the test data set before it")
 	}

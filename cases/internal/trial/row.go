@@ -97,23 +97,39 @@ func (t *T) playOnce(s scene, f focus, withProbes bool) {
 		t.Dwell()
 	}
 
-	before, inTurn, began := t.Timer(), t.Next(), t.Bench.Now()
-	s.stimulus()
+	before, began, doubt, judged := t.Timer(), t.Bench.Now(), t.doubt, t.Result.Stimuli
+	end := t.catch(func() {
+		s.stimulus()
+		if withProbes {
+			t.consultProbes(began, live, f == onDataCommand)
+		}
+	})
 	wrong := t.wrong
 	defer func() { t.wrong = wrong }()
 	t.wrong = transfers{}
 	t.carry(t.wrong)
-	if withProbes {
-		t.consultProbes(began, live, f == onDataCommand)
-	}
 	switch {
+	case end != nil && end.cause == deviated && end.verdict == harness.Inconclusive && t.Result.Stimuli > judged:
+		t.blame(end) // a PDU that only kept the connection alive went wrong
+	case end != nil:
+		panic(end)
 	case r.movedOn:
+	case t.doubt != doubt:
+		t.followTheDoubt()
 	case timed:
 		t.checkTimer(before, began)
 	case f == onStateAndTimer && !t.IsMaster():
-		t.checkSlaveState(inTurn)
+		t.checkSlaveState()
 	default:
 		t.checkNextExchange(f == onDataCommand, requested)
+	}
+}
+
+// followTheDoubt goes on as far as Data where a probe disputes the next state: if the PDUs then go wrong too, the probe was right.
+func (t *T) followTheDoubt() {
+	if end := t.deviation(func() { t.goOn(); t.WalkOn(script.Position{State: fsoe.Data, Part: 2}) }); end != nil {
+		end.what += "; the device's own diagnostics say so too"
+		t.failAfterTheRow(end)
 	}
 }
 
@@ -162,10 +178,8 @@ func (t *T) nextPosition() script.Position {
 func (t *T) blame(end *stop) {
 	r := t.row
 	var ways []func()
-	if r.To == fsoe.Reset {
-		ways = t.waysTo(fsoe.Reset, t.goOn)
-	} else if r.clears() {
-		ways = t.waysTo(fsoe.Session, t.goOn)
+	if r.clears() || r.From == fsoe.Reset {
+		ways = t.waysTo(r.To, t.goOn)
 	}
 	if t.Works(ways...) || r.To != fsoe.Reset && showsWrongCounters(end) {
 		t.failAfterTheRow(end)
@@ -182,7 +196,7 @@ func showsWrongCounters(end *stop) bool {
 		return false
 	}
 	if reply.Command() == fsoe.CmdReset {
-		return reply.Valid(fsoe.Fresh()) && reply.Code() != fsoe.NoError && reply.Code() != fsoe.UnknownCommand
+		return reply.Valid(fsoe.Fresh()) && reply.Code() != fsoe.UnknownCommand
 	}
 	const near = 2
 	inherited := end.exchange.Sent.CRC(0)
@@ -199,6 +213,9 @@ func (t *T) waysTo(state fsoe.State, then func()) []func() {
 			via(func() { t.Reach(AfterAnError) }),
 			via(func() { t.Reach(script.Start(fsoe.Session)); t.Send(fsoe.CmdParameter); t.resumeInReset() }),
 		}
+	case state == fsoe.Session:
+		begun := script.Start(fsoe.Session)
+		return []func(){via(func() { t.Reach(AfterAnError); t.Reach(begun) }), via(func() { t.Reach(begun); t.Reach(begun) })}
 	case state == fsoe.Data:
 		return []func(){via(func() { t.Reach(InData); t.Feed(fsoe.CmdFailSafeData) }), via(func() { t.Reach(InData) })}
 	}

@@ -22,6 +22,32 @@ var (
 
 // Reach takes the device to goal by a new start-up.
 func (t *T) Reach(goal script.Position) {
+	if !t.detour && !t.aside {
+		end := t.catch(func() { t.reach(goal) })
+		if end == nil {
+			return
+		}
+		if end.cause != deviated || t.row == nil {
+			panic(end)
+		}
+		// The broken row may be the way back to Reset, and even the row under test. What
+		// follows a detour can fail the case, but not pass it.
+		t.detour, t.doubt = true, end.reason
+		t.settle()
+	}
+	if t.detour {
+		t.reachByAnError()
+	}
+	t.reach(goal)
+}
+
+// reachByAnError leaves the device in Reset by another row than those for a Reset PDU.
+func (t *T) reachByAnError() {
+	t.must(t.peer.Restart())
+	t.Send(t.UnknownCommand(), script.OtherConnID)
+}
+
+func (t *T) reach(goal script.Position) {
 	t.carry(t.wrong)
 	switch {
 	case goal.State != fsoe.Reset:
@@ -40,8 +66,11 @@ func (t *T) Reach(goal script.Position) {
 
 // showAnError tries several rows, so that a broken one does not hide the others.
 func (t *T) showAnError() {
-	for _, cmd := range []fsoe.Command{fsoe.CmdConnection, t.UnknownCommand()} {
-		if _, theirs := t.Bench.Shown(); theirs.Code() == fsoe.NoError {
+	if t.Theirs().Code() != fsoe.NoError {
+		t.Send(fsoe.CmdConnection, script.Unanswered) // so that our next Reset PDU is a change
+	}
+	for _, cmd := range []fsoe.Command{fsoe.CmdParameter, t.UnknownCommand()} {
+		if t.Theirs().Code() == fsoe.NoError {
 			t.Send(cmd)
 		}
 	}

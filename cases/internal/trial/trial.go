@@ -29,6 +29,8 @@ type T struct {
 	pending *stop
 	// doubt turns a pass into inconclusive.
 	doubt string
+	// detour is set once the usual way to a start state has failed.
+	detour bool
 	// aside is set while a check serves another one, and leaves no measurement.
 	aside bool
 	// lastSent is repeated to keep a connection alive.
@@ -112,7 +114,10 @@ func (t *T) park(unsettled bool) error {
 		if unsettled {
 			t.settle()
 		}
-		if _, theirs := t.Bench.Shown(); !t.IsMaster() || theirs.Command().IsData() {
+		if !t.IsMaster() && t.Result.Stimuli > 0 {
+			t.reachByAnError() // two rows clear the counters, so that no broken one hands them to the next case
+		}
+		if !t.IsMaster() || t.Theirs().Command().IsData() {
 			t.must(t.peer.Restart())
 		}
 	})
