@@ -1,6 +1,8 @@
 package cases
 
 import (
+	"time"
+
 	. "fsoetest/cases/internal/trial"
 	"fsoetest/fsoe"
 	. "fsoetest/fsoe/script"
@@ -41,7 +43,16 @@ var statusLED = []spec{
 var commandErrorPattern = led.Flashes(4)
 
 func ledSpec(name, title string, body func(*T), needs ...need) spec {
-	return spec{id: "led/" + name, clause: "9.1.2.2", title: title, body: body, needs: append([]need{hasLED, probe(benchfile.LED)}, needs...)}
+	return spec{
+		id: "led/" + name, clause: "9.1.2.2", title: title, needs: append([]need{hasLED, probe(benchfile.LED)}, needs...),
+		body: func(t *T) {
+			// A look lasts seconds, and one stall of the host that trips the watchdog spoils it.
+			if relaxed := min(t.Device.WatchdogMax, time.Second); !t.IsMaster() && relaxed > t.Device.Watchdog {
+				offerWatchdog(t, relaxed)
+			}
+			body(t)
+		},
+	}
 }
 
 var (

@@ -90,8 +90,16 @@ func showsOnce(t *T, e provokable, want led.Pattern) {
 
 func errorLastsUntilSession(t *T) {
 	e := errorWithCode(t, fsoe.InvalidCommand)
+	ends := func(what string) {
+		if !outwaitErrors(t, "") {
+			t.Fail(Breach{
+				State: fsoe.Data, Event: "a new start-up after " + what,
+				Expected: "an end of the error's indication", Actual: "an LED that goes on flickering",
+			})
+		}
+	}
 	t.Attempt(func() {
-		startCalm(t, "")
+		ends("an earlier error")
 		e.provoke(t)
 		event := e.name + ", and then no Session for longer than one sequence"
 		if !t.IsMaster() {
@@ -101,13 +109,7 @@ func errorLastsUntilSession(t *T) {
 		}
 		keepFor(t, commandErrorPattern.LongestPeriod(), holdInReset(t))
 		sight{want: commandErrorPattern, event: event, keep: holdInReset(t)}.check(t)
-
-		if !outwaitErrors(t, "") {
-			t.Fail(Breach{
-				State: fsoe.Data, Event: "a new start-up after " + e.name,
-				Expected: "an end of the error's indication", Actual: "an LED that goes on flickering",
-			})
-		}
+		ends(e.name)
 		t.Finding("the indication ended after a new start-up")
 	})
 }

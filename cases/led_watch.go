@@ -128,7 +128,7 @@ func (s sight) conclude(t *T, seen led.Signal, judgement led.Judgement, fail fun
 	for _, timing := range judgement.Timings {
 		t.Measure(fmt.Sprintf("%s, on %s", timing.Name, s.event), timing.Least, timing.Most, timing.Min, timing.Max)
 	}
-	if !conforms || s.want.Period() == 0 {
+	if n := len(seen.Edges); !conforms || n == 0 || seen.To.Sub(seen.Edges[n-1].Latest) > 2*changeOver {
 		proveTheSource(t, seen)
 	}
 	switch {
@@ -228,13 +228,17 @@ func outwaitErrors(t *T, next string) bool {
 			t.Disturbed("the LED's source had given no level yet")
 		}
 	}
+	if shown, named := led.Decode(ledSince(t, t.Bench.Now().Add(-allSequences/2))); !named || shown < led.Flickering {
+		blameTrouble(t, since)
+		t.Inconclusive("the LED's source shows no pattern of Table 40; check probes.led with `fsoetest doctor`, and shield the sensor from other light")
+	}
 	return false
 }
 
 // startCalm makes sure that the error which shows next is the case's own.
 func startCalm(t *T, next string) {
 	if !outwaitErrors(t, next) {
-		t.Inconclusive("the LED goes on showing an earlier error, although the connection has started again; see led/error-until-session and led/single-flash")
+		t.Inconclusive("the LED goes on showing an earlier error, although the connection has started again; see led/error-until-session")
 	}
 }
 
