@@ -34,7 +34,7 @@ func formatOf(magic []byte) Format {
 type census struct {
 	frames, etherCAT, processData int
 	clipped, malformed, foreign   int
-	cutOff                        bool
+	cutOff, sparse                bool
 }
 
 // eachFrame shows visit the process data of every frame that has any.
@@ -47,7 +47,7 @@ func eachFrame(s source, format Format, visit func(at Place, images []image)) (c
 	if err != nil {
 		return census{}, fmt.Errorf("%s: the %s header is damaged or cut off: %w", s.name, format, err)
 	}
-	var d decoder
+	d := decoder{census: census{sparse: reader.sparse}}
 	var f, start frame
 	for err = reader.next(&f); err == nil; err = reader.next(&f) {
 		if d.frames++; start.tick == 0 {
@@ -78,7 +78,7 @@ func analyzeCapture(s source, result *Result) error {
 		result.Notes = append(result.Notes, met.whyNothing())
 		return nil
 	}
-	w := newWatcher(sites)
+	w := newWatcher(sites, met.sparse)
 	if _, err := eachFrame(s, result.Format, w.sample); err != nil {
 		return err
 	}

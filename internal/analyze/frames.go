@@ -2,6 +2,7 @@ package analyze
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"io"
@@ -35,7 +36,9 @@ type frameReader struct {
 	format  Format
 	swapped bool // big endian
 	ports   []port
-	unread  int // what is left of the last record
+	// sparse is set for a trace of ours, which has only the frames in which a PDU changed.
+	sparse bool
+	unread int // what is left of the last record
 }
 
 var errDamaged = errors.New("a record's lengths do not add up")
@@ -177,6 +180,8 @@ func (r *frameReader) nextBlock(f *frame) (numbered bool, err error) {
 		return false, errDamaged
 	}
 	switch body := block[header : length-trailer]; kind {
+	case sectionBlock:
+		r.sparse = bytes.Contains(body, []byte("fsoetest")) // as the name of the application
 	case interfaceBlock:
 		err = r.addPort(body)
 	case packetBlock, oldPacketBlock:

@@ -23,21 +23,24 @@ func (f *follower) isGap(e *end, m *message) bool {
 	switch {
 	case f.refusedByPeer(m), q != nil && continuesChain(e, q.pdu, m.pdu):
 		return false
-	case q != nil && f.peerMissedNothing(e, m, q) && (m.lost != yes || isSlip(e, q.pdu, m.pdu)):
+	case q != nil && f.peerMissedNothing(e, m, q) && (m.lost != yes || e.slipped(q.pdu, m.pdu)):
 		return false
-	case f.chainResumes(m), q == nil:
+	case f.chainResumes(m):
 		return true
+	case q == nil:
+		return e.role == fsoe.Slave || e.state != fsoe.Reset || m.pdu.Command() != fsoe.CmdSession || !isSlip(m.pdu, fsoe.Fresh())
 	}
 	// Short of a whole start-up, no gap fits between an opening and its answer, or within a transfer of one PDU.
 	command := m.pdu.Command()
 	noRoom := command == fsoe.CmdSession && opens(q.pdu) ||
 		command == fsoe.CmdConnection && e.state == fsoe.Session && e.width >= connectionOctets
-	return m.lost != no && !isSlip(e, q.pdu, m.pdu) && (m.lost == yes || !noRoom)
+	return m.lost != no && !e.slipped(q.pdu, m.pdu) && (m.lost == yes || !noRoom)
 }
 
 func (f *follower) isGapBeforeRestart(e *end, m, q *message) bool {
 	if q == nil || m.lost == yes {
-		return m.lost != no
+		// The Session PDU of an expiring watchdog can be overwritten before any frame carries it.
+		return m.lost != no || e.role == fsoe.Master && e.state == fsoe.Reset
 	}
 	if m.pdu.Command() == fsoe.CmdReset {
 		return false
@@ -77,7 +80,8 @@ func continuesChain(e *end, q, p fsoe.PDU) bool {
 		return false
 	}
 	for _, last := range []fsoe.CRC{q.CRC(0), q.RightCRC(0, e.peer.context(q, e.own.crc)), q.RightCRC(0, fsoe.Fresh())} {
-		if p.Valid(e.context(q, p, last)) {
+		reopens := e.role == fsoe.Slave && q.Command() == fsoe.CmdSession && p.Valid(fsoe.Context{LastCRC: last, Sequence: 1})
+		if reopens || p.Valid(e.context(q, p, last)) {
 			return true
 		}
 	}
@@ -126,8 +130,12 @@ func (f *follower) chainResumes(m *message) bool {
 	return within(sequences[1]+near/2, sequences[0]) || len(sequences) > 2 && sequences[2] == sequences[0].Next()
 }
 
+func (e *end) slipped(q, p fsoe.PDU) bool {
+	return e.own.trust == sure && isSlip(p, e.context(q, p, q.CRC(0)))
+}
+
 // isSlip reports whether one known mistake, such as a flipped bit, accounts for p's CRCs.
-func isSlip(e *end, q, p fsoe.PDU) bool {
-	cause := p.Diagnose(e.context(q, p, q.CRC(0)))
-	return e.own.trust == sure && !strings.HasPrefix(cause, "wrong CRC") && !strings.HasPrefix(cause, "all CRCs")
+func isSlip(p fsoe.PDU, ctx fsoe.Context) bool {
+	cause := p.Diagnose(ctx)
+	return !strings.HasPrefix(cause, "wrong CRC") && !strings.HasPrefix(cause, "all CRCs")
 }

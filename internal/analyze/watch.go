@@ -11,6 +11,8 @@ type watcher struct {
 	areas   map[area]*watchedArea
 	sites   []*watchedSite
 	touched []*watchedSite
+	// sparse is set if a pause between frames is no sign of lost ones.
+	sparse bool
 }
 
 type watchedArea struct {
@@ -34,8 +36,8 @@ type watchedSite struct {
 	lost       truth // whether frames are missing since the last PDU
 }
 
-func newWatcher(sites []site) *watcher {
-	w := &watcher{areas: map[area]*watchedArea{}}
+func newWatcher(sites []site, sparse bool) *watcher {
+	w := &watcher{sparse: sparse, areas: map[area]*watchedArea{}}
 	for _, s := range sites {
 		connection := &Connection{RolesAssumed: s.assumed}
 		watched := &watchedSite{lastSender: fsoe.Slave}
@@ -77,6 +79,9 @@ func (w *watcher) sample(at Place, images []image) {
 
 func (w *watcher) read(a *watchedArea, im *image, lost truth) {
 	a.mostServed = max(a.mostServed, im.served)
+	if w.sparse && lost == yes {
+		lost = maybe
+	}
 	for _, t := range a.taps {
 		s := t.site
 		if s.lost != yes && lost != no {
