@@ -54,7 +54,7 @@ func replay(journal []byte) (*Run, error) {
 	}
 	if !ended {
 		run.Complete = false
-		run.Stopped = "the run ended without closing its files (killed, power lost or disk full); this record holds the results saved until then"
+		run.Stopped = "it ended without closing its files (killed, power lost or disk full); this record holds the results saved until then"
 	}
 	return run, run.check()
 }

@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	shownSteps   = 14
-	shownConsole = 8
+	shownSteps   = 12
+	shownConsole = 4
 )
 
 func (r *report) deviations() {
@@ -180,6 +180,9 @@ func (c Case) deviatingStep(steps []Step) int {
 		return -1
 	}
 	actual := c.Deviation.Actual
+	if last := len(steps) - 1; actual.Frame == 0 && steps[last].Direction == FromDevice && slices.ContainsFunc(c.Measurements, Measurement.mistimed) {
+		return last
+	}
 	for i, step := range slices.Backward(steps) {
 		if step.Direction != ToDevice && (actual.Frame > 0 && step.Frame == actual.Frame || step.Text == actual.Text) {
 			return i

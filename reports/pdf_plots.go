@@ -24,6 +24,10 @@ func (r *Run) series() (all []series) {
 	return all
 }
 
+func (m Measurement) isExpiry() bool { return strings.HasPrefix(m.Name, "watchdog") }
+
+func (m Measurement) mistimed() bool { return m.isExpiry() && m.outside() }
+
 // extent returns the least and the greatest value, and the greatest uncertainty.
 func (s series) extent() (least, greatest, uncertainty float64) {
 	least, greatest = math.Inf(1), math.Inf(-1)
@@ -57,7 +61,7 @@ func (r *report) measurements() {
 	for _, d := range r.run.Distributions {
 		bench = append(bench, plotted{"bench", d})
 	}
-	r.expiries(filter(all, func(s series) bool { return strings.HasPrefix(s.readings[0].Name, "watchdog") }))
+	r.expiries(filter(all, func(s series) bool { return s.readings[0].isExpiry() }))
 	r.histograms("Reply latency", latencies)
 	r.histograms("The bench's own timing", bench)
 	r.waveforms(blinking)
@@ -66,16 +70,20 @@ func (r *report) measurements() {
 	}
 	r.heading("Measured values", 40)
 	var rows []pdf.Row
-	for _, s := range all {
+	columns := []float64{0, 10, 30, 21, 28}
+	for i, s := range all {
+		if i == 0 || s.caseID != all[i-1].caseID {
+			rows = append(rows, band(len(columns), s.caseID))
+		}
 		first, values := s.readings[0], cell(cellFont, s.values())
 		if slices.ContainsFunc(s.readings, Measurement.outside) {
 			values = tintedCell(Fail, s.values())
 		}
 		_, _, uncertainty := s.extent()
-		rows = append(rows, row(cell(smallFont, s.caseID), cell(smallFont, first.Name), cell(cellFont, fmt.Sprint(len(s.readings))),
+		rows = append(rows, row(cell(cellFont, first.Name), cell(cellFont, fmt.Sprint(len(s.readings))),
 			values, cell(cellFont, "± "+quantity(uncertainty, first.Unit)), cell(cellFont, first.limits())))
 	}
-	r.table([]float64{idWidth, 0, 8, 30, 21, 28}, head("Case", "Quantity", "n", "Values", "Uncertainty", "Limits"), rows)
+	r.table(columns, head("Case and quantity", "n", "Values", "Uncertainty", "Limits"), rows)
 }
 
 // plotHeading reports whether there is anything to plot, and says so if not.
@@ -280,7 +288,7 @@ func (a valueAxis) marks() []float64 {
 }
 
 // shownWaveforms is for each case, and keeps a passing run short.
-const shownWaveforms = 3
+const shownWaveforms = 4
 
 func (r *report) waveforms(cases []Case) {
 	if !r.plotHeading("LED waveforms", len(cases), "The LED is lit where the trace is filled. Times are in milliseconds; the figures above a trace are the lengths of its phases.") {

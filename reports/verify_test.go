@@ -98,3 +98,14 @@ func TestDiff(t *testing.T) {
 		}
 	}
 }
+
+func TestARunOfTheFirstVersionStillOpens(t *testing.T) {
+	dir := t.TempDir()
+	check(t, os.CopyFS(dir, os.DirFS("testdata/version1")))
+	if run := intact(t, dir).Run; run.Total() != (Tally{Pass: 2, Fail: 1}) {
+		t.Error(run.Total())
+	}
+	_, err := Render(dir)
+	check(t, err)
+	intact(t, dir)
+}

@@ -6,6 +6,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 	"unicode"
 
@@ -18,6 +19,9 @@ const (
 	maxErrors = 10
 	logSyntax = "a line is M (master) or S (slave), then the PDU in hex"
 )
+
+// colourCode is what a log copied from a terminal may hold.
+var colourCode = regexp.MustCompile("\x1b\\[[0-9;]*[mK]")
 
 func analyzeLog(s source, result *Result) error {
 	connection := &Connection{}
@@ -58,6 +62,9 @@ func eachLine(s source, visit func(fsoe.Role, fsoe.PDU, Place)) (lines int, err 
 	for len(problems) < maxErrors && scanner.Scan() {
 		lines++
 		line, _, _ := strings.Cut(scanner.Text(), "#")
+		if strings.ContainsRune(line, '\x1b') {
+			line = colourCode.ReplaceAllString(line, "")
+		}
 		if strings.ContainsRune(line, 0) {
 			return lines, fmt.Errorf("%s is not a pcap file, a pcapng file or a text log; Wireshark can save other captures as pcapng", s.name)
 		}

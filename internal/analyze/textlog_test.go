@@ -179,6 +179,7 @@ func TestALogReadsTheSameHoweverItIsSaved(t *testing.T) {
 		"UTF-16":       utf16,
 		"BOM and CRLF": "\uFEFF" + strings.ReplaceAll(clean, "\n", "\r\n"),
 		"Windows-1252": strings.Replace(clean, "\n", " \xe4\n", 1),
+		"colours":      strings.ReplaceAll(clean, "M ", "\x1b[1;32mM\x1b[0m "),
 		"upper case":   strings.ToUpper(clean),
 		"separators":   strings.NewReplacer("M 2a0000c42d0000", "  master:\t0x2A, 0x0, 0x00, C4 2D-00:00 # Reset", "S 4e", "s\u00a04e ").Replace(clean),
 	} {
