@@ -123,6 +123,7 @@ func watchdogLimits(t *T) {
 	}
 	for _, end := range []time.Duration{t.Device.WatchdogMin, t.Device.WatchdogMax} {
 		offerWatchdog(t, end)
+		t.Bench.SetWatchdog(0) // so that the bench does not take an expiry for its own fault
 		t.Attempt(func() {
 			t.Reach(parameterDone)
 			// A very short watchdog can run out before the first data PDU is seen, which shows as well that it was taken.

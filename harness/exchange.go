@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"fsoetest/fsoe"
+	"fsoetest/internal/clock"
 )
 
 // ErrUnprompted reports a device that changed its PDU with no event to cause that.
@@ -41,23 +42,42 @@ func (b *Bench) exchange(pdu fsoe.PDU, patience time.Duration) (fsoe.PDU, error)
 		}
 	}
 
+	return b.attribute(reply, expiry)
+}
+
+// attribute decides whether what followed our PDU is the answer to it. Expiry is that of the watchdog which ran when it was sent.
+func (b *Bench) attribute(reply fsoe.PDU, expiry clock.Time) (fsoe.PDU, error) {
+	l, device := &b.line, b.config.Device
+	known := l.watchdog != 0
 	// Of a master whose watchdog is not known yet, only what looks like an expiry can be one.
-	mayHaveExpired := reply != nil && l.Seen.Latest >= expiry && (l.watchdog != 0 || fromWatchdog(reply))
+	mayHaveExpired := reply != nil && l.Seen.Latest >= expiry && (known || fromWatchdog(reply))
+	hadItsTime := l.Quiet >= device.ReactionTime
 	switch {
-	case !l.delivered && mayHaveExpired:
-		return nil, ErrStalled
-	case !l.delivered:
+	case !l.delivered && !mayHaveExpired:
 		return reply, ErrUnprompted
+	case !l.delivered:
+		return nil, ErrStalled
 	case continues(reply):
 		return reply, nil
-	case l.watchdog != 0 && l.Delivered.Latest >= expiry:
+	case known && (l.Delivered.Latest >= expiry || b.mayHaveMissedTheAnswer(reply)):
 		return nil, ErrStalled
-	case mayHaveExpired && l.Quiet < b.config.Device.ReactionTime && (l.watchdog != 0 || reply.Command() == fsoe.CmdReset):
+	case mayHaveExpired && !hadItsTime && (known || reply.Command() == fsoe.CmdReset):
 		return nil, ErrStalled
-	case mayHaveExpired && l.Quiet >= b.config.Device.ReactionTime && b.config.Device.Role == fsoe.Master && fromWatchdog(reply):
+	case mayHaveExpired && hadItsTime && device.Role == fsoe.Master && fromWatchdog(reply):
 		return nil, nil // that is the watchdog's doing, and no answer
 	}
 	return reply, nil
+}
+
+// mayHaveMissedTheAnswer reports whether the device may have answered, started its watchdog
+// and timed out, all while the bus stood still. A master may even have come round to the PDU that it showed.
+func (b *Bench) mayHaveMissedTheAnswer(reply fsoe.PDU) bool {
+	l, device := &b.line, b.config.Device
+	if device.Role == fsoe.Slave && (reply == nil || !fromWatchdog(reply)) {
+		return false
+	}
+	elapsed, least := max(l.Polled, l.Seen.Latest).Sub(l.Delivered.Earliest), l.watchdog-TimerResolution
+	return elapsed >= least && elapsed-l.Quiet >= max(least-device.ReactionTime, least/2)
 }
 
 // Provoke shows pdu to a device in an unknown state, and reports whether the

@@ -35,7 +35,7 @@ func (b *Bench) followTimer(before fsoe.PDU) {
 	isReply := l.delivered && !l.answered
 	l.Timer.Latest = l.Seen.Latest
 	switch {
-	case isReply && before.Command() == fsoe.CmdReset && l.theirs.Command() == fsoe.CmdReset:
+	case before.Command() == fsoe.CmdReset && l.theirs.Command() == fsoe.CmdReset:
 		// A master's RESET_STAY1 leaves the timer running.
 	case isReply && (!fromWatchdog(l.theirs) || l.Seen.Latest < l.Timer.Earliest.Add(l.watchdog-TimerResolution)):
 		l.Timer.Earliest = l.Delivered.Earliest

@@ -3,16 +3,16 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"fsoetest/fixtures"
 	"fsoetest/fsoe"
 	"fsoetest/internal/builtin"
+	"fsoetest/internal/sim"
 )
 
 func init() { commands = append(commands, newDemoCommand) }
 
 func newDemoCommand() *cobra.Command {
 	var f runFlags
-	var faultName string
+	var fault, variant string
 	role := roleValue(fsoe.Slave)
 	cmd := &cobra.Command{
 		Use:   "demo",
@@ -23,20 +23,16 @@ func newDemoCommand() *cobra.Command {
   fsoetest demo --fault DATA_FAIL1-ignored    # see a failure; selftest --list names the faults`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			rig := builtin.Rig{Device: fixtures.Default(fsoe.Role(role)), EtherCAT: true}
-			if faultName != "" {
-				fault, err := fixtures.FindFault(fsoe.Role(role), faultName)
-				if err != nil {
-					return err
-				}
-				rig.Device = fault.Spec
+			device, err := sim.Spec(fsoe.Role(role), fault, variant)
+			if err != nil {
+				return err
 			}
 			plan, err := f.plan(cmd, fsoe.Role(role))
 			if err != nil {
 				return err
 			}
-			rig.Device.Seed = plan.Seed
-			bench, err := rig.Open(cmd.Context())
+			device.Seed = plan.Seed
+			bench, err := builtin.Rig{Device: device, EtherCAT: true}.Open(cmd.Context())
 			if err != nil {
 				return exitError{exitBench, err}
 			}
@@ -45,6 +41,8 @@ func newDemoCommand() *cobra.Command {
 	}
 	f.addTo(cmd)
 	cmd.Flags().Var(&role, "role", "what the device is: slave or master")
-	cmd.Flags().StringVar(&faultName, "fault", "", "plant a fault, by the name that selftest shows")
+	cmd.Flags().StringVar(&fault, "fault", "", "plant a fault, by the name that selftest shows")
+	cmd.Flags().StringVar(&variant, "variant", "", "test a conforming variant, by the name that selftest shows")
+	cmd.MarkFlagsMutuallyExclusive("fault", "variant")
 	return cmd
 }

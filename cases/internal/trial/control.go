@@ -62,8 +62,8 @@ func (t *T) Operate(control benchfile.Control) {
 // ResetLocally causes the Reset Connection event.
 func (t *T) ResetLocally() Reaction {
 	r := Reaction{Exchange: script.Exchange{State: t.Where().State, Before: t.Theirs()}, event: "the control reset_connection", t: t}
+	t.resetLocally = t.Bench.Now()
 	o := t.operate(benchfile.ResetConnection)
-	t.usedReset = true
 	for r.Reply == nil && !o.over(t.Bench.Patience()) {
 		// A PDU of ours could cross the Reset, so only a slow control is worth that risk.
 		if !t.Quick(benchfile.ResetConnection) && t.feedIsDue() {
@@ -136,5 +136,5 @@ func (t *T) PowerCycle(watch func()) {
 			watch()
 		}
 	}
-	t.peer.Saw(nil)
+	t.settle() // it takes the PDU that it finds for a new one
 }

@@ -31,7 +31,7 @@ func (t *T) Watchdog() time.Duration {
 func (t *T) Timer() Timer {
 	timing := t.Bench.Timing()
 	timer := Timer{timing.Timer, width(timing.Seen) + width(timing.Delivered)}
-	timer.Latest = max(timer.Latest, t.acknowledged)
+	timer.Earliest, timer.Latest = max(timer.Earliest, t.resetLocally), max(timer.Latest, t.acknowledged)
 	return timer
 }
 
@@ -58,12 +58,15 @@ func (t *T) Starve(timer Timer) Reaction {
 
 	// Stalls after the nominal expiry may have held up the device too.
 	due := t.Bench.Timing()
-	last := due
+	first, last := due, due
 	for r.Reply == nil && last.Live-due.Live < t.Bench.Patience()+watchdog/2 {
 		if last = t.Bench.Timing(); last.Polled < timer.Latest.Add(watchdog) {
 			due = last
 		}
 		r.Reply = t.Cycle()
+	}
+	if now := t.Bench.Timing(); t.IsMaster() && now.Polled.Sub(first.Polled)-(now.Live-first.Live) >= watchdog/2 {
+		t.Disturbed("the bus stood still for so long that a PDU of the master may have been missed")
 	}
 	if r.Reply != nil {
 		t.judgeExpiry(r, timer, last.Polled.Sub(due.Polled)-(last.Live-due.Live))

@@ -22,7 +22,6 @@ func (s *Session) Prepare() error {
 	err := s.Run(&result, func(t *T) {
 		t.Attempt(func() { refusal = t.awaitFirstPDU() })
 		if refusal == nil {
-			t.Judged()
 			refusal = t.tryTheSetup()
 		}
 	})

@@ -53,7 +53,7 @@ func (t *T) Row(transition Transition, spec func(*T)) {
 	}
 }
 
-func (t *T) askedTheOperator() bool { return t.usedReset && t.ByHand(benchfile.ResetConnection) }
+func (t *T) askedTheOperator() bool { return t.resetLocally != 0 && t.ByHand(benchfile.ResetConnection) }
 
 // In takes the device to at and runs stimulus, which checks the reply. Then it
 // checks what else the row does: the probes, the next state, its counters, its watchdog.

@@ -38,8 +38,8 @@ type T struct {
 	// offered is what start-ups carry to a slave, but for what is to be wrong.
 	offered script.Setup
 	wrong   transfers
-	// usedReset is set once the case has used the control reset_connection.
-	usedReset bool
+	// resetLocally is when the case last began the control reset_connection, or zero.
+	resetLocally clock.Time
 	// acknowledged is the latest time at which a master may have acted on an acknowledgement.
 	acknowledged clock.Time
 }
@@ -89,7 +89,10 @@ func (s *Session) Run(result *harness.Result, body func(*T)) error {
 	if end != nil && end.cause == abandoned {
 		return end.err
 	}
-	return t.park(end != nil && result.Stimuli > 0)
+	if len(result.Steps) == 0 {
+		return nil // it has not touched the device
+	}
+	return t.park(end != nil)
 }
 
 func (t *T) conclude(end *stop) {
@@ -114,7 +117,7 @@ func (t *T) park(unsettled bool) error {
 		if unsettled {
 			t.settle()
 		}
-		if !t.IsMaster() && t.Result.Stimuli > 0 {
+		if !t.IsMaster() {
 			t.reachByAnError() // two rows clear the counters, so that no broken one hands them to the next case
 		}
 		if !t.IsMaster() || t.Theirs().Command().IsData() {
