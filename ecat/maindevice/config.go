@@ -118,7 +118,8 @@ func (d *Device) assign(ctx context.Context, config *Config, use ecat.Use, pdos 
 	return nil
 }
 
-// DetectedModules returns the ident in each slot, 0 for an empty one, or nil if the device has no such list.
+// DetectedModules returns the ident in each slot up to the last one in use, 0 for an empty one.
+// It is nil for a device without modules.
 func (d *Device) DetectedModules(ctx context.Context) ([]uint32, error) {
 	modules, err := d.detectedModules(ctx)
 	return modules, d.blame(err)
@@ -126,7 +127,10 @@ func (d *Device) DetectedModules(ctx context.Context) ([]uint32, error) {
 
 func (d *Device) detectedModules(ctx context.Context) ([]uint32, error) {
 	modules, err := d.readList(ctx, mailbox.DetectedModules)
-	if refused(err) {
+	for len(modules) > 0 && modules[len(modules)-1] == 0 {
+		modules = modules[:len(modules)-1]
+	}
+	if refused(err) || err == nil && len(modules) == 0 {
 		return nil, nil
 	}
 	return modules, err

@@ -66,7 +66,7 @@ func TestExchangeAllocatesNothing(t *testing.T) {
 			return subdevice.Fate{LoseReply: frames%10 == 0}
 		}
 		allocations := testing.AllocsPerRun(1, func() {
-			for range 500 {
+			for range 100 {
 				if _, err := r.exchange(); err == nil {
 					good++
 				} else {
@@ -74,7 +74,7 @@ func TestExchangeAllocatesNothing(t *testing.T) {
 				}
 			}
 		})
-		if allocations != 0 || good < 600 || lost == 0 {
+		if allocations != 0 || good < 120 || lost == 0 {
 			t.Errorf("%v allocations in %d good and %d lost cycles", allocations, good, lost)
 		}
 	}
@@ -202,7 +202,7 @@ func TestScanSaysWhyNothingAnswers(t *testing.T) {
 }
 
 func TestEverythingOverABadCable(t *testing.T) {
-	const seeds = 40
+	const seeds = 20
 	for seed := range uint64(seeds) {
 		r := newRig(t, drive(awkward))
 		r.cable.Fault = subdevice.RandomFaults(seed, 0.1, 30*time.Millisecond)

@@ -241,6 +241,15 @@ func TestModules(t *testing.T) {
 	r.start(maindevice.Config{Modules: detected})
 }
 
+func TestOnlyEmptySlotsAreNoModules(t *testing.T) {
+	config := drive(subdevice.Quirks{})
+	config.Objects = []subdevice.Object{{Index: 0xF050, Subindex: 2, Data: make([]byte, 4)}}
+	r := newRig(t, config).start(plain)
+	if modules := must(r.device.DetectedModules(t.Context()))(t); modules != nil {
+		t.Errorf("detected %x", modules)
+	}
+}
+
 func TestInitialOutputsAreAllThatIsCycled(t *testing.T) {
 	r := newRig(t, drive(subdevice.Quirks{StateDelay: 300 * time.Millisecond})).scan()
 	initial, cycles := []byte{0x2A, 1, 2, 3, 4, 5}, 0

@@ -79,7 +79,8 @@ func rerun(t *testing.T) ([]byte, error) {
 		}
 	}
 	inner := exec.CommandContext(t.Context(), "unshare", args...)
-	inner.Env = append(os.Environ(), insideVariable+"="+t.Name())
+	// The race detector would otherwise wait a second before each exit.
+	inner.Env = append(os.Environ(), insideVariable+"="+t.Name(), "GORACE=atexit_sleep_ms=0 "+os.Getenv("GORACE"))
 	inner.WaitDelay = time.Second
 	return inner.CombinedOutput()
 }
