@@ -38,7 +38,7 @@ type census struct {
 }
 
 // eachFrame shows visit the process data of every frame that has any.
-func eachFrame(s source, format Format, visit func(at Place, images []image)) (census, error) {
+func eachFrame(s source, format Format, known flows, visit func(at Place, images []image)) (census, error) {
 	content, _, err := s.open()
 	if err != nil {
 		return census{}, err
@@ -47,7 +47,7 @@ func eachFrame(s source, format Format, visit func(at Place, images []image)) (c
 	if err != nil {
 		return census{}, fmt.Errorf("%s: the %s header is damaged or cut off: %w", s.name, format, err)
 	}
-	d := decoder{census: census{sparse: reader.sparse}}
+	d := decoder{census: census{sparse: reader.sparse}, flows: known}
 	var f, start frame
 	for err = reader.next(&f); err == nil; err = reader.next(&f) {
 		if d.frames++; start.tick == 0 {
@@ -64,8 +64,8 @@ func eachFrame(s source, format Format, visit func(at Place, images []image)) (c
 }
 
 func analyzeCapture(s source, result *Result) error {
-	l := newLocator()
-	met, err := eachFrame(s, result.Format, l.scan)
+	l, known := newLocator(), flows{}
+	met, err := eachFrame(s, result.Format, known, l.scan)
 	if err != nil {
 		return err
 	}
@@ -79,7 +79,7 @@ func analyzeCapture(s source, result *Result) error {
 		return nil
 	}
 	w := newWatcher(sites, met.sparse)
-	if _, err := eachFrame(s, result.Format, w.sample); err != nil {
+	if _, err := eachFrame(s, result.Format, known, w.sample); err != nil {
 		return err
 	}
 	result.Connections = w.finish()

@@ -106,6 +106,38 @@ func TestADamagedPDUIsPointedAt(t *testing.T) {
 	})
 }
 
+// cyclesOf puts a log on a bus, with one new PDU in each cycle.
+func cyclesOf(lines []string) (cycles []cycle) {
+	var shown cycle
+	for _, line := range lines {
+		if role, p, err := parseLine(line); err == nil {
+			shown[role] = p
+			cycles = append(cycles, shown)
+		}
+	}
+	cycles[0][fsoe.Slave] = make([]byte, len(shown[fsoe.Slave]))
+	return cycles
+}
+
+func TestAFlippedBitInAShortCaptureIsPointedAt(t *testing.T) {
+	for name, lines := range rightLogs(t) {
+		cycles := cyclesOf(lines)
+		for _, b := range []bus{{noise: 2}, {overlapped: true}, {udp: true}} {
+			for i, c := range cycles {
+				pdu := c[i%2]
+				for bit := i % 5; bit < 8*len(pdu); bit += 5 {
+					pdu[bit/8] ^= 1 << (bit % 8)
+					result := analyzed(t, b.capture(t, nil, cycles))
+					if result.Outcome != Deviates || result.FirstDeviation.PDU.Hex != hex.EncodeToString(pdu) {
+						t.Fatalf("%s on %+v, PDU %d, bit %d:\n%s", name, b, i, bit, printed(result))
+					}
+					pdu[bit/8] ^= 1 << (bit % 8)
+				}
+			}
+		}
+	}
+}
+
 func TestSeveralConnectionsAreToldApart(t *testing.T) {
 	for name, b := range buses {
 		var connections [][]cycle
@@ -291,7 +323,7 @@ func TestOtherLinkHeaders(t *testing.T) {
 		{layers.LinkTypeNull, datagram[10:]},
 		{layers.LinkTypeRaw, datagram[14:]},
 	} {
-		var d decoder
+		d := decoder{flows: flows{}}
 		if images := d.decode(c.frame, c.link, false); len(images) != 1 || !bytes.Equal(images[0].data, pdu) {
 			t.Errorf("case %d, %v: %v", i, c.link, images)
 		}

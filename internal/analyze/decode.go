@@ -61,12 +61,16 @@ const (
 	probePrefix, probePrefixLength = "\x01\x01\x05\x10\x00\x00", 16
 )
 
+// flows numbers the UDP flows that have shown a command. Both passes share it,
+// so that the second also sees what a flow carried before that.
+type flows map[[2]netip.AddrPort]uint16
+
 // decoder finds the process data in frames, without allocating.
 type decoder struct {
 	census
 	images  []image
 	scratch []byte
-	flows   map[[2]netip.AddrPort]uint16
+	flows   flows
 	ends    [2]netip.AddrPort
 
 	ip4 layers.IPv4
@@ -198,9 +202,6 @@ func (d *decoder) flow() (a area, ok bool) {
 	}
 	if len(d.flows) == maxFlows || !fsoe.PDU(d.udp.Payload).Command().Known() {
 		return area{}, false
-	}
-	if d.flows == nil {
-		d.flows = map[[2]netip.AddrPort]uint16{}
 	}
 	d.flows[d.ends] = uint16(len(d.flows) + 1)
 	return area{flow: uint16(len(d.flows))}, true

@@ -61,7 +61,9 @@ func (f *follower) step() {
 		// A stack that has stopped, or a device that is out of OP.
 		f.blank(m)
 		*e = end{role: e.role, width: e.width, doubt: true}
-		peer.doubt = true
+		if peer.doubt = true; peer.shown != nil {
+			e.inbox = append(e.inbox, peer.shown) // new to a stack that starts again
+		}
 	case f.oneSided():
 		f.takeAlone(e, m)
 	default:

@@ -80,7 +80,7 @@ func TestTheTraceOfARunAgreesWithItsCases(t *testing.T) {
 		trace, err := os.ReadFile(filepath.Join(dir, "trace.pcapng"))
 		check(t, err)
 		whole := analyzed(t, trace)
-		if device := whole.Connections[0].side(role); len(whole.Connections) != 1 || device.Verified != device.PDUs {
+		if device := whole.Connections[0].side(role); len(whole.Connections) != 1 || device.Verified+device.Blank.Count != device.PDUs {
 			t.Fatalf("%+v", device)
 		}
 		rows := 0
