@@ -95,6 +95,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 	}
 	for name, text := range map[string]string{
 		"BOM":                      "\ufeff" + clean,
+		"a stray octet":            strings.Replace(clean, "Koppler", "K\xf6ppler", 1),
 		"CRLF":                     strings.ReplaceAll(clean, "\n", "\r\n"),
 		"ISO-8859-1":               encode(charmap.ISO8859_1, "ISO-8859-1"),
 		"1252 declared as UTF-8":   encode(charmap.Windows1252, "UTF-8"),

@@ -10,10 +10,9 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
-	"golang.org/x/text/encoding/unicode"
+
+	"fsoetest/internal/textfile"
 )
 
 // The limits lie well above real files, whose largest have some 30 MB and nest 12 deep.
@@ -98,26 +97,15 @@ var declaredEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*encoding\s*=\s*["']([^
 // toUTF8 decodes a file. Editors save in another encoding without changing the
 // declaration, so a byte-order mark and the octets themselves outrank it.
 func toUTF8(data []byte) ([]byte, error) {
-	var from encoding.Encoding = charmap.Windows1252
-	switch {
-	case bytes.HasPrefix(data, []byte("\xff\xfe")), bytes.HasPrefix(data, []byte("<\x00")):
-		from = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case bytes.HasPrefix(data, []byte("\xfe\xff")), bytes.HasPrefix(data, []byte("\x00<")):
-		from = unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	default:
-		data = bytes.TrimPrefix(data, []byte("\ufeff"))
-		if utf8.Valid(data) {
-			return data, nil
-		}
-		declared := declaredEncoding.FindSubmatch(data[:min(len(data), 200)])
-		if declared != nil && !bytes.HasPrefix(bytes.ToLower(declared[1]), []byte("utf")) {
-			var err error
-			if from, err = htmlindex.Get(string(declared[1])); err != nil {
-				return nil, lineError{1, fmt.Sprintf("the encoding %q is unknown; save the file as UTF-8", declared[1])}
-			}
-		}
+	declared := declaredEncoding.FindSubmatch(data[:min(len(data), 200)])
+	if declared == nil || bytes.HasPrefix(bytes.ToLower(declared[1]), []byte("utf")) || utf8.Valid(data) {
+		return []byte(textfile.Decode(data)), nil
 	}
-	return from.NewDecoder().Bytes(data)
+	codePage, err := htmlindex.Get(string(declared[1]))
+	if err != nil {
+		return nil, lineError{1, fmt.Sprintf("the encoding %q is unknown; save the file as UTF-8", declared[1])}
+	}
+	return codePage.NewDecoder().Bytes(data)
 }
 
 // parseXML returns the root of a document in UTF-8.

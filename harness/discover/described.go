@@ -39,7 +39,8 @@ func InFile(file *esi.File) []Described {
 		switch {
 		case len(ways) == 0:
 			ways = []Described{{Name: device.Type, File: file, Device: device, Modules: device.DefaultModules()}}
-		case len(ways) == 1 && slices.Equal(ways[0].Modules, device.DefaultModules()):
+		case !slices.ContainsFunc(ways, func(way Described) bool { return !slices.Equal(way.Modules, device.DefaultModules()) }):
+			ways = ways[:1] // there is nothing to choose
 			ways[0].Name = device.Type
 		}
 		for _, way := range ways {

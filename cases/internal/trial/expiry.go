@@ -78,7 +78,7 @@ func (t *T) judgeExpiry(r Reaction, timer Timer, stalled time.Duration) {
 	watchdog, timing := t.Watchdog(), t.Bench.Timing()
 	least, most := timing.Seen.Since(timer.Span)
 	earliest, latest := watchdog-harness.TimerResolution, watchdog+t.Reaction()+harness.TimerResolution
-	sharp := timer.blur+width(timing.Seen) <= max(3*timing.Period+time.Millisecond, watchdog/25)
+	sharp := timer.blur+width(timing.Seen) <= max(t.Bench.Resolution(), watchdog/25)
 
 	breach := Breach{
 		State: r.State, Event: r.event,
