@@ -12,7 +12,7 @@ import (
 var commandsAndAddresses = slices.Concat(
 	forEachState(spec{
 		id: "inject/unknown-commands", clause: "7.1.2", covers: []errorClass{masqueraded}, needs: []need{unattended},
-		title: "each of the 250 undefined commands is refused",
+		title: "the 250 undefined commands are refused",
 	}, allUnknownCommands),
 	[]spec{
 		{
@@ -53,8 +53,13 @@ func allUnknownCommands(t *T, state fsoe.State) {
 	if t.IsMaster() && state == fsoe.Reset {
 		code = fsoe.NoError
 	}
+	// Each refusal costs a start-up, so the two states in the middle of one get a sample.
+	sampled := !t.Options.Full && (state == fsoe.Connection || state == fsoe.Parameter)
+	if sampled {
+		t.Unobserved("about two thirds of the undefined commands in this state: those one bit from a defined one were tried, and a sample of the rest; run with --full for all")
+	}
 	for value := range 256 {
-		if cmd := fsoe.Command(value); !cmd.Known() {
+		if cmd := fsoe.Command(value); !cmd.Known() && (!sampled || nearlyKnown(cmd) || t.Random.IntN(8) == 0) {
 			t.Attempt(func() {
 				t.Reach(Start(state))
 				needsAnErrorOnShow(t)
@@ -62,6 +67,16 @@ func allUnknownCommands(t *T, state fsoe.State) {
 			})
 		}
 	}
+}
+
+// nearlyKnown reports whether cmd is one bit from a defined command, or all zeros or ones.
+func nearlyKnown(cmd fsoe.Command) bool {
+	for bit := range commandBits {
+		if (cmd ^ 1<<bit).Known() {
+			return true
+		}
+	}
+	return cmd == 0xFF
 }
 
 // sampledParts returns each part of a transfer, or its two ends where it is long.
@@ -116,6 +131,10 @@ func resetCodes(t *T) {
 func connIDBitsWrong(t *T) {
 	for _, u := range allTurns(t, fsoe.Connection) {
 		for bit := range connIDBits + 1 {
+			// The two data commands share the bits between them; the bit flips try each bit with both.
+			if !t.Options.Full && bit < connIDBits && u.cmd == dataCommands[bit%2] {
+				continue
+			}
 			t.Attempt(func() {
 				t.Reach(u.at)
 				id := t.Theirs().ConnID() ^ 1<<bit

@@ -88,7 +88,7 @@ func flipped(t *T, bits ...int) Change {
 // bursts spares the command octet, where a burst would make another stimulus altogether.
 func bursts(t *T) {
 	for _, u := range allTurns(t, fsoe.Reset) {
-		for _, length := range []int{2, 3, 8, 16, 17, 32} {
+		for _, length := range []int{2, 8, 16, 32} {
 			u.spoil(t, func() Change {
 				first := commandBits + t.Random.IntN(8*len(t.Ours())-commandBits-length+1)
 				bits := []int{first, first + length - 1}

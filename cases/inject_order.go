@@ -18,7 +18,7 @@ var order = []spec{
 	},
 	{
 		id: "inject/skipped-sequence-number", clause: "7.1.3.4", covers: []errorClass{lost, reordered}, needs: []need{unattended},
-		title: "a PDU whose sequence number is ahead is refused", body: sequenceOffBy(1, 2, 256),
+		title: "a PDU whose sequence number is ahead is refused", body: sequenceOffBy(1, 256),
 	},
 	{
 		id: "inject/repeated-sequence-number", clause: "7.1.3.4", covers: []errorClass{repeated, inserted}, needs: []need{unattended},

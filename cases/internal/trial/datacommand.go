@@ -1,13 +1,15 @@
 package trial
 
 import (
+	"time"
+
 	"fsoetest/fsoe"
 	"fsoetest/fsoe/script"
 	"fsoetest/harness/benchfile"
 )
 
-// requestProcessData has the application ask for ProcessData, if that can be done in passing.
-func (t *T) requestProcessData() bool {
+// canRequestInPassing reports whether a row can have the application ask for ProcessData before its stimulus. If not, it records why.
+func (t *T) canRequestInPassing() bool {
 	const effect = "data command := FailSafeData: "
 	switch {
 	case !t.Quick(benchfile.ProcessData):
@@ -17,18 +19,37 @@ func (t *T) requestProcessData() bool {
 	case t.IsMaster() && t.Bench.Watchdog() < 3*t.Reaction():
 		t.Unobserved(effect + "needs a watchdog of three times reaction_time or more")
 	default:
-		t.Request(benchfile.ProcessData)
 		return true
 	}
 	return false
 }
 
+// reachRequesting is Reach with ProcessData requested. The way there counts towards the time that the control needs.
+func (t *T) reachRequesting(goal script.Position) {
+	start := script.Start(fsoe.Session)
+	if goal.State == fsoe.Reset {
+		start = goal
+	}
+	t.Reach(start)
+	o := t.operate(benchfile.ProcessData)
+	await := func(d time.Duration) {
+		for !o.over(d) {
+			t.Given(t.Linger)
+		}
+	}
+	await(0)
+	if goal.State != fsoe.Reset {
+		t.WalkOn(goal)
+	}
+	await(t.Reaction())
+}
+
 const selfStarting = "data command := FailSafeData: the application asks for ProcessData again by itself"
 
-// checkRequestWithdrawn looks at the first data PDU after a row that clears the data command.
-func (t *T) checkRequestWithdrawn() {
+// checkRequestWithdrawn looks at the first data PDU after a row that clears the data command, and reports whether it is FailSafeData.
+func (t *T) checkRequestWithdrawn() bool {
 	if t.Theirs().Command() == fsoe.CmdFailSafeData {
-		return
+		return true
 	}
 	end := t.breach(Breach{
 		State: fsoe.Data, Event: "the first data PDU after the row, with ProcessData requested only before it",
@@ -36,7 +57,7 @@ func (t *T) checkRequestWithdrawn() {
 	})
 	if t.SelfStarts() {
 		t.Unobserved(selfStarting)
-		return
+		return false
 	}
 	end.cause = suspected // the control may have been acted on late
 	panic(end)

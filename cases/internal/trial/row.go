@@ -22,6 +22,8 @@ type Transition struct {
 type row struct {
 	Transition
 	scenes []scene
+	// arrived is set when the start-up after one stimulus has just got to Data, where the next can use it.
+	arrived bool
 	// movedOn is set when the device has left the row's next state while the bench was waiting for something else.
 	movedOn bool
 }
@@ -86,12 +88,15 @@ func (t *T) play(s scene, f focus) {
 func (t *T) playOnce(s scene, f focus, withProbes bool) {
 	r := t.row
 	r.movedOn = false
-	t.Reach(s.at)
 	var requested, live bool
-	t.Given(func() {
-		requested = f == onDataCommand && r.clears() && t.requestProcessData()
-		live = withProbes && r.From == fsoe.Data && r.To != fsoe.Data && t.SetOutputs()
-	})
+	if f == onDataCommand && r.clears() && t.canRequestInPassing() {
+		t.reachRequesting(s.at)
+		requested = true
+	} else if !r.arrived || s.at != InData || t.wrong.any() {
+		t.Reach(s.at)
+	}
+	r.arrived = false
+	t.Given(func() { live = withProbes && r.From == fsoe.Data && r.To != fsoe.Data && t.SetOutputs() })
 	timed := f == onStateAndTimer && t.canTimeTheRow()
 	if timed {
 		t.Dwell()
@@ -153,9 +158,9 @@ func (t *T) checkNextExchange(thorough, requested bool) {
 			t.failAfterTheRow(end)
 		}
 		t.Unobserved("the start-up after the row: the device gets through no start-up at all")
-	} else if requested {
-		t.checkRequestWithdrawn()
+		return
 	}
+	r.arrived = !requested || t.checkRequestWithdrawn()
 }
 
 func (t *T) goOn() {

@@ -43,7 +43,9 @@ func (t *T) Reach(goal script.Position) {
 
 // reachByAnError leaves the device in Reset by another row than those for a Reset PDU.
 func (t *T) reachByAnError() {
-	t.must(t.peer.Restart())
+	if at, known := t.peer.Where(); !known || t.IsMaster() || at.State == fsoe.Data || at.State == fsoe.Reset {
+		t.must(t.peer.Restart())
+	}
 	t.Send(t.UnknownCommand(), script.OtherConnID)
 }
 
@@ -149,6 +151,8 @@ func (t *T) Offering(connectionData, parameters []byte, steps func()) {
 
 // transfers holds the octets of the Connection and the Parameter state.
 type transfers struct{ connectionData, parameters []byte }
+
+func (w transfers) any() bool { return w.connectionData != nil || w.parameters != nil }
 
 // carry has the start-up that is about to be walked carry what wrong gives, and else the offered setup.
 func (t *T) carry(wrong transfers) {

@@ -117,7 +117,7 @@ func (t *T) park(unsettled bool) error {
 		if unsettled {
 			t.settle()
 		}
-		if !t.IsMaster() {
+		if !t.IsMaster() && t.Where().State != fsoe.Reset {
 			t.reachByAnError() // two rows clear the counters, so that no broken one hands them to the next case
 		}
 		if !t.IsMaster() || t.Theirs().Command().IsData() {
