@@ -14,6 +14,7 @@ import (
 var commands []func() *cobra.Command
 
 func main() {
+	handOver()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	err := newRootCommand().ExecuteContext(ctx)
 	stop()

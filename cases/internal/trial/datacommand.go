@@ -30,7 +30,7 @@ func (t *T) reachRequesting(goal script.Position) {
 	if goal.State == fsoe.Reset {
 		start = goal
 	}
-	t.Reach(start)
+	t.reach(start)
 	o := t.operate(benchfile.ProcessData)
 	await := func(d time.Duration) {
 		for !o.over(d) {

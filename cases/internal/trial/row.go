@@ -90,7 +90,7 @@ func (t *T) playOnce(s scene, f focus, withProbes bool) {
 	r.movedOn = false
 	var requested, live bool
 	if f == onDataCommand && r.clears() && t.canRequestInPassing() {
-		t.reachRequesting(s.at)
+		t.orByADetour(func() { t.reachRequesting(s.at) })
 		requested = true
 	} else if !r.arrived || s.at != InData || t.wrong.any() {
 		t.Reach(s.at)

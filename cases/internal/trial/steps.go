@@ -21,9 +21,11 @@ var (
 )
 
 // Reach takes the device to goal by a new start-up.
-func (t *T) Reach(goal script.Position) {
+func (t *T) Reach(goal script.Position) { t.orByADetour(func() { t.reach(goal) }) }
+
+func (t *T) orByADetour(reach func()) {
 	if !t.detour && !t.aside {
-		end := t.catch(func() { t.reach(goal) })
+		end := t.catch(reach)
 		if end == nil {
 			return
 		}
@@ -38,7 +40,7 @@ func (t *T) Reach(goal script.Position) {
 	if t.detour {
 		t.reachByAnError()
 	}
-	t.reach(goal)
+	reach()
 }
 
 // reachByAnError leaves the device in Reset by another row than those for a Reset PDU.

@@ -1,0 +1,66 @@
+GO ?= go
+PREFIX ?= /usr/local
+VERSION ?= $(or $(patsubst v%,%,$(shell git describe --tags --dirty 2>/dev/null)),0.1.0)
+COMMIT ?= $(shell git describe --always --dirty --abbrev=12 --exclude='*' 2>/dev/null)
+LINT_VERSION := v2.15.0
+
+BIN := bin/fsoetest
+LINT := bin/golangci-lint-$(LINT_VERSION)
+BUILD := CGO_ENABLED=0 $(GO) build -trimpath -ldflags '-s -w -X main.version=$(VERSION) -X main.commit=$(COMMIT)'
+
+.PHONY: build demo test weather fuzz lint bench docs install dist clean
+
+build:
+	$(BUILD) -o $(BIN) ./cmd/fsoetest
+
+demo: build
+	$(BIN) demo
+
+# One package at a time, since the tests on real time would take the cores from each other.
+test: build
+	$(GO) test -race -p 1 -timeout 40m ./...
+	$(BIN) selftest --out bin/selftest > bin/selftest.txt || { grep -E 'SURVIVED|FAILED' bin/selftest.txt; exit 1; }
+	@tail -n 2 bin/selftest.txt
+
+weather:
+	$(GO) test -timeout 60m ./internal/selftest -run BadWeather -runs 1000
+
+FUZZTIME ?= 2m
+fuzz:
+	@for dir in $$(grep -rl --include='*_test.go' '^func Fuzz' . | xargs -n 1 dirname | sort -u); do \
+		for target in $$($(GO) test -list '^Fuzz' $$dir | grep '^Fuzz'); do \
+			$(GO) test $$dir -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) || exit 1; \
+		done; \
+	done
+
+$(LINT):
+	GOBIN=$(CURDIR)/bin $(GO) install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	mv bin/golangci-lint $@
+
+lint: $(LINT)
+	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "run gofmt -w on: $$unformatted"; exit 1; }
+	$(GO) build ./...
+	$(GO) vet ./...
+	for target in linux/arm64 darwin/arm64 windows/amd64; do GOOS=$${target%/*} GOARCH=$${target#*/} $(GO) build ./... || exit 1; done
+	$(LINT) run ./...
+
+bench:
+	$(GO) test -p 1 -timeout 40m -run '^$$' -bench . -benchmem ./...
+
+docs:
+	$(GO) test ./cases -run TestDocsListEveryCase -update
+
+install: build
+	mkdir -p '$(DESTDIR)$(PREFIX)/bin'
+	install -m 755 $(BIN) '$(DESTDIR)$(PREFIX)/bin/fsoetest'
+
+dist: build
+	rm -rf dist
+	for target in linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64; do \
+		os=$${target%/*} arch=$${target#*/}; \
+		GOOS=$$os GOARCH=$$arch $(BUILD) -o dist/fsoetest_$(VERSION)_$${os}_$$arch/ ./cmd/fsoetest || exit 1; \
+	done
+	packaging/pack.sh '$(VERSION)' $(BIN) dist
+
+clean:
+	rm -rf bin dist
