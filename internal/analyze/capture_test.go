@@ -225,6 +225,18 @@ func TestBigEndianCaptures(t *testing.T) {
 	}
 }
 
+func TestADeviceThatLeavesOPIsNotBlamed(t *testing.T) {
+	var file bytes.Buffer
+	r, cycles := bus{}.recorder(t, &file), conformingPair(t, 1, 1, 1).run(80)
+	for _, c := range cycles {
+		r.cycle([]cycle{c}, false)
+	}
+	r.unserved = 2 // its outputs are cleared, and it takes the zeros for a command
+	r.cycle([]cycle{{cycles[79][fsoe.Master], fsoe.ResetPDU(1, fsoe.UnknownCommand)}}, false)
+	check(t, r.flush())
+	wantPrinted(t, analyzed(t, file.Bytes()), "The working counter fell in frame 162", "No PDU was seen to break the rules.")
+}
+
 func TestOneDirectionIsDecodedButNotCalledChecked(t *testing.T) {
 	for _, b := range []bus{{noReplies: true}, {overlapped: true, noRequests: true}, {udp: true, noReplies: true}} {
 		result := analyzed(t, b.capture(t, nil, conformingPair(t, 1, 1, 1).run(100)))

@@ -54,16 +54,16 @@ func (im image) describe(offset int) string {
 }
 
 const (
-	maxFlows = 4096
+	maxFlows = 1 << 15
 	// processMemory is where a device's registers end.
 	processMemory = 0x1000
 	// probePrefix starts the 16 octets that some EtherCAT probes put before a frame.
 	probePrefix, probePrefixLength = "\x01\x01\x05\x10\x00\x00", 16
 )
 
-// flows numbers the UDP flows that have shown a command. Both passes share it,
-// so that the second also sees what a flow carried before that.
-type flows map[[2]netip.AddrPort]uint16
+// flows knows the UDP flows that have shown a command, by source and destination.
+// Both passes share it, so that the second also sees what a flow carried before that.
+type flows map[[2]netip.AddrPort]area
 
 // decoder finds the process data in frames, without allocating.
 type decoder struct {
@@ -192,17 +192,30 @@ func (d *decoder) internet(packet []byte, clipped bool) {
 	}
 }
 
-// flow takes the direction that appears first for the requests.
+// flow takes the direction that appears first for the requests. A sender may change
+// its port as it goes, as our udp link does to tell late answers from new ones.
 func (d *decoder) flow() (a area, ok bool) {
-	if id, known := d.flows[d.ends]; known {
-		return area{flow: id}, true
+	from, to := d.ends[0], d.ends[1]
+	if a, known := d.flows[d.ends]; known {
+		return a, true
 	}
-	if id, known := d.flows[[2]netip.AddrPort{d.ends[1], d.ends[0]}]; known {
-		return area{flow: id, reply: true}, true
+	anyPort := func(from, to netip.AddrPort) [2]netip.AddrPort {
+		return [2]netip.AddrPort{netip.AddrPortFrom(from.Addr(), 0), to}
 	}
-	if len(d.flows) == maxFlows || !fsoe.PDU(d.udp.Payload).Command().Known() {
-		return area{}, false
+	a, known := d.flows[anyPort(from, to)]
+	if back, answers := d.flows[anyPort(to, from)]; answers && !known && !back.reply {
+		a, known = back.opposite(), true
 	}
-	d.flows[d.ends] = uint16(len(d.flows) + 1)
-	return area{flow: uint16(len(d.flows))}, true
+	if len(d.flows) >= maxFlows || !known && !fsoe.PDU(d.udp.Payload).Command().Known() {
+		return a, known
+	}
+	if !known {
+		a = area{flow: uint16(len(d.flows) + 1)}
+		d.flows[anyPort(from, to)] = a
+		if from.Port() < to.Port() { // the capture may have begun with an answer
+			d.flows[anyPort(to, from)] = a.opposite()
+		}
+	}
+	d.flows[d.ends], d.flows[[2]netip.AddrPort{to, from}] = a, a.opposite()
+	return a, true
 }

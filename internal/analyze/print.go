@@ -64,6 +64,9 @@ func (p printer) connection(number int, c *Connection) {
 	if c.Gaps.Count > 0 {
 		p.line(1, "Taken for a gap in the file: %v cannot follow on what comes before. The first PDUs after a gap are not checked.", c.Gaps)
 	}
+	if c.Dropouts.Count > 0 {
+		p.line(1, "The working counter fell in %v: this device or another on the bus left OP.", c.Dropouts)
+	}
 	p.startups(c)
 	p.rows(c.Rows)
 	p.resets(c.Resets)

@@ -83,6 +83,8 @@ type Connection struct {
 	Rows          []*Row      `json:"rows,omitempty"`
 	Resets        []*Reset    `json:"resets,omitempty"`
 	Gaps          Occurrences `json:"gaps"`
+	// Dropouts is where the working counter of its datagram fell.
+	Dropouts Occurrences `json:"dropouts,omitzero"`
 	// Deviations holds the first ones of each end, in order.
 	Deviations []*Deviation `json:"deviations,omitempty"`
 }

@@ -142,6 +142,8 @@ type recorder struct {
 	now    time.Time
 	inputs []byte
 	before []cycle
+	// unserved is missing from the working counter.
+	unserved uint16
 }
 
 func (b bus) recorder(t testing.TB, w io.Writer) *recorder {
@@ -177,8 +179,9 @@ func (r *recorder) cycle(cycles []cycle, lost bool) {
 	r.now = r.now.Add(time.Millisecond)
 	var frames [][]byte
 	if r.udp {
+		port := 50000 + int(r.now.UnixMilli()/30%8)
 		for i, c := range cycles {
-			frames = append(frames, r.datagram(50000, 7000+i, c[fsoe.Master]), r.datagram(7000+i, 50000, c[fsoe.Slave]))
+			frames = append(frames, r.datagram(port, 7000+i, c[fsoe.Master]), r.datagram(7000+i, port, c[fsoe.Slave]))
 		}
 	} else {
 		frames = r.exchange(r.images(cycles))
@@ -251,7 +254,7 @@ func (r *recorder) exchange(outputs, inputs []byte) [][]byte {
 		}
 		return b.Bytes()
 	}
-	return [][]byte{frame(0, outputs, stale), frame(3, outputs, inputs)}
+	return [][]byte{frame(0, outputs, stale), frame(3-r.unserved, outputs, inputs)}
 }
 
 func (r *recorder) datagram(from, to int, pdu []byte) []byte {

@@ -11,14 +11,14 @@ type watcher struct {
 	areas   map[area]*watchedArea
 	sites   []*watchedSite
 	touched []*watchedSite
-	// sparse is set if a pause between frames is no sign of lost ones.
+	// sparse is set if a pause between frames is a sign of lost ones only where an answer is not timely.
 	sparse bool
 }
 
 type watchedArea struct {
-	taps       []tap
-	rhythm     rhythm
-	mostServed uint16
+	taps               []tap
+	rhythm             rhythm
+	served, mostServed uint16 // working counters
 }
 
 // tap is where in an area one end's PDU is.
@@ -33,7 +33,8 @@ type watchedSite struct {
 	shown      [2][]byte
 	changed    [2]bool
 	lastSender fsoe.Role
-	lost       truth // whether frames are missing since the last PDU
+	lastNews   float64 // seconds
+	lost       truth   // whether frames are missing since the last PDU
 }
 
 func newWatcher(sites []site, sparse bool) *watcher {
@@ -61,7 +62,7 @@ func newWatcher(sites []site, sparse bool) *watcher {
 func (w *watcher) sample(at Place, images []image) {
 	for i := range images {
 		if a := w.areas[images[i].area]; a != nil {
-			w.read(a, &images[i], a.rhythm.beat(at.Seconds))
+			w.read(a, &images[i], at)
 		}
 	}
 	for _, s := range w.touched {
@@ -72,18 +73,26 @@ func (w *watcher) sample(at Place, images []image) {
 				s.changed[role], s.lastSender = false, role
 			}
 		}
-		s.lost = no
+		s.lost, s.lastNews = no, at.Seconds
 	}
 	w.touched = w.touched[:0]
 }
 
-func (w *watcher) read(a *watchedArea, im *image, lost truth) {
-	a.mostServed = max(a.mostServed, im.served)
-	if w.sparse && lost == yes {
-		lost = maybe
-	}
+func (w *watcher) read(a *watchedArea, im *image, at Place) {
+	pause := a.rhythm.beat(at.Seconds)
+	dropsOut := im.served < a.served && a.served == a.mostServed
+	a.served, a.mostServed = im.served, max(a.mostServed, im.served)
 	for _, t := range a.taps {
-		s := t.site
+		s, lost := t.site, pause
+		if dropsOut {
+			s.Dropouts.add(at)
+		}
+		switch {
+		case im.served < a.mostServed:
+			lost = yes // a device that is out of OP does not see what the frames carry
+		case w.sparse && pause == yes && a.rhythm.timely(at.Seconds-s.lastNews):
+			lost = maybe
+		}
 		if s.lost != yes && lost != no {
 			s.lost = lost
 		}
@@ -117,8 +126,19 @@ type rhythm struct {
 	beats        int
 }
 
+func (r *rhythm) late(interval float64) bool {
+	const periods = 1.75
+	return interval < 0 || interval > periods*r.period
+}
+
+// timely reports whether an answer is neither late, nor so quick that it was on display before the question.
+func (r *rhythm) timely(delay float64) bool {
+	const sameCycle = 0.125 // periods
+	return delay > sameCycle*r.period && !r.late(delay)
+}
+
 func (r *rhythm) beat(now float64) (lost truth) {
-	const warmUp, late, inertia = 4, 1.75, 8
+	const warmUp, inertia = 4, 8
 	interval := now - r.last
 	r.last = now
 	r.beats++
@@ -129,7 +149,7 @@ func (r *rhythm) beat(now float64) (lost truth) {
 		r.period = interval
 		return maybe
 	}
-	lost = truthOf(interval < 0 || interval > late*r.period)
+	lost = truthOf(r.late(interval))
 	r.period += (min(max(interval, 0), 2*r.period) - r.period) / inertia
 	return lost
 }
