@@ -86,10 +86,11 @@ func (s *socket) boundTo(link *net.Interface) bool {
 
 func (s *socket) send(frame []byte) (clock.Time, error) {
 	sent := s.clock.Now()
-	_, err := unix.Write(s.fd, frame)
+	// The socket never blocks, so the runtime need not be told of the call.
+	_, _, errno := unix.RawSyscall(unix.SYS_WRITE, uintptr(s.fd), uintptr(unsafe.Pointer(unsafe.SliceData(frame))), uintptr(len(frame)))
 	// A full queue loses the frame, as the cable may.
-	if err != nil && !errors.Is(err, unix.ENOBUFS) && !errors.Is(err, unix.EAGAIN) {
-		return sent, err
+	if errno != 0 && errno != unix.ENOBUFS && errno != unix.EAGAIN {
+		return sent, errno
 	}
 	// A stamp may be that of an earlier frame, but this one did not leave before it.
 	if stamp, ok := s.takeSendStamp(); ok {
