@@ -47,9 +47,9 @@ func ledSpec(name, title string, body func(*T), needs ...need) spec {
 		id: "led/" + name, clause: "9.1.2.2", title: title, needs: append([]need{hasLED, probe(benchfile.LED)}, needs...),
 		body: func(t *T) {
 			// A look lasts seconds, and one stall of the host that trips the watchdog spoils it.
-			if relaxed := min(t.Device.WatchdogMax, time.Second); !t.IsMaster() && relaxed > t.Device.Watchdog {
-				offerWatchdog(t, relaxed)
-			}
+			setup := t.Setup()
+			setup.Watchdog = max(setup.Watchdog, min(t.Device.WatchdogMax, time.Second))
+			t.Offer(setup)
 			body(t)
 		},
 	}

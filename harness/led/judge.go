@@ -127,7 +127,7 @@ func evenRules(phases []phase, want Pattern) []*rule {
 func checkRules(phases []phase, mayBeLate bool, rules ...*rule) (j Judgement) {
 	for _, r := range rules {
 		verdict, timing := r.check(phases, mayBeLate)
-		if timing.Name != "" {
+		if timing.Name != "" && !timing.unfinished {
 			j.Timings = append(j.Timings, timing)
 		}
 		if verdict <= j.Verdict {

@@ -15,6 +15,8 @@ type Timing struct {
 	Least, Most time.Duration
 	// Min and Max are the limits; Max is zero where there is none.
 	Min, Max time.Duration
+	// unfinished marks a phase that ran over an end of the signal.
+	unfinished bool
 }
 
 func (t Timing) String() string {
@@ -25,6 +27,9 @@ func (t Timing) String() string {
 	found := fmt.Sprintf("%.1f", t.Least.Seconds()*1000)
 	if most := fmt.Sprintf("%.1f", t.Most.Seconds()*1000); most != found {
 		found += " to " + most
+	}
+	if t.unfinished {
+		found = fmt.Sprintf("more than %d", t.Least.Milliseconds())
 	}
 	return fmt.Sprintf("the %s lasts %s ms, where %s is allowed", t.Name, found, allowed)
 }
@@ -95,6 +100,11 @@ func (r *rule) check(all []phase, mayBeLate bool) (Verdict, Timing) {
 	}
 	if len(broken) > 0 {
 		worst := r.measure(broken, mayBeLate)
+		if whole := slices.DeleteFunc(slices.Clone(broken), func(p phase) bool { return p.open }); len(whole) > 0 {
+			worst = r.measure(whole, mayBeLate)
+		} else {
+			worst.unfinished = true
+		}
 		if !mayBeLate || len(broken) > len(sound) && len(broken) >= r.atLeast {
 			return Deviates, worst
 		}
