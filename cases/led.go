@@ -51,6 +51,10 @@ func ledSpec(name, title string, body func(*T), needs ...need) spec {
 			setup.Watchdog = max(setup.Watchdog, min(t.Device.WatchdogMax, time.Second))
 			t.Offer(setup)
 			body(t)
+			// Left in another state, a slave is parked by an error, which the next case would have to wait out.
+			if !t.IsMaster() && t.Where().State != fsoe.Reset {
+				t.Works(func() { t.Reach(InReset) })
+			}
 		},
 	}
 }

@@ -150,55 +150,66 @@ func TestOtherEncodingsGiveTheSameBench(t *testing.T) {
 }
 
 func TestEachMistakeGivesOneMessage(t *testing.T) {
+	// Other messages name the line that was changed.
+	blamedElsewhere := map[string]string{
+		"device.slave_data: missing": "device:", "device.Watchdog: duplicate key, first given on line 9": "Watchdog:",
+		"probes.led: .*no LED": "led: {", "controls.acknowledge.pulse: .*never change": "pulse:", "a second YAML document": "limits: {}",
+	}
 	for _, c := range []struct{ old, written, want string }{
-		{"version: 1", "version: 2\nnovelty: 1", ":1: version: .*newer fsoetest"},
-		{"role: slave", "role: salve", ":4: device.role: .*slave, master"},
-		{"master_data: 1", "master_data: 3", ":5: device.master_data: 3 is odd"},
-		{"  slave_data: 2\n", "", ":2: device.slave_data: missing"},
-		{"  slave_data", "\tslave_data", ":6: slave_data: .*tab"},
-		{"0x0A12", "#x0A12", `:7: device.fsoe_address: .*YAML comment; write "#x0A12" or 0x0A12`},
-		{"0x0A12", "0100", ":7: device.fsoe_address: .*leading zero"},
-		{"0x0A12", "0A12", ":7: device.fsoe_address: .*prefix"},
-		{"0x0A12", "2.578", ":7: device.fsoe_address: .*not a whole number"},
-		{"0x0A12", "65536", ":7: device.fsoe_address: .*1 to 65535"},
-		{"0x0A12", "", ":7: device.fsoe_address: has no value"},
-		{"0x8105", "0", ":8: device.connection_id: 0 is out of range"},
-		{"100ms", "100", ":9: device.watchdog: 100 has no unit"},
-		{"100ms", "0,1 s", ":9: device.watchdog: .*not a comma"},
-		{"100ms", "10.5ms", ":9: device.watchdog: .*whole milliseconds"},
-		{"100ms", "11s", ":9: device.watchdog: .*outside watchdog_range"},
-		{"watchdog:", "wachtdog:", `:9: device.wachtdog: unknown key; did you mean watchdog\?`},
-		{"100ms", "100ms\n  Watchdog: 50ms", ":10: device.Watchdog: duplicate key, first given on line 9"},
-		{"c0 de 07", "c0 de 7", ":10: device.app_parameters: .*odd number"},
-		{"c0 de 07", "c0 dx", ":10: device.app_parameters: .*not hex"},
-		{`"c0 de 07"`, "[10, 20]", `:10: device.app_parameters\[0\]: 10 is ambiguous`},
-		{`"c0 de 07"`, "“c0 de 07”", ":10: device.app_parameters: .*typographic"},
-		{"c0 de ff", "C0DE07", ":11: device.invalid_app_parameters: is the same"},
-		{"[10ms, 10s]", "[10s, 10ms]", ":12: device.watchdog_range: .*shortest time first"},
-		{`"5a"`, "10", ":14: device.test_data: 10 is ambiguous"},
-		{`"5a"`, "5a 00", `:14: device.test_data: has 2 octets.*1 \(master_data\)`},
-		{"has_led: true", "has_led: false", ":45: probes.led: .*no LED"},
-		{"built_in: false", "cycle: 1ms", ":16: device.cycle: .*belongs under link"},
-		{"cycle: 2ms", "cycle: 100ms", ":21: link.cycle: .*expires"},
-		{"index: 0x8000", "index: #x8000", `:28: link.startup_sdos\[0\].index: .*YAML comment`},
-		{`"e8 03"`, "0x03E8", ":28: .*data: .*lowest octet first"},
-		{"10.1]", "2.10]", `:29: link.hold_outputs\[1\]: .*octet.bit`},
-		{"10.1]", "2.1]", ":40: controls.acknowledge.pulse: .*never change"},
-		{"'ASSERT'", "'ASSERT('", `:34: serial.never\[1\]: not a valid pattern`},
-		{`"reset\n"`, `'reset\n'`, ":36: controls.reset_connection.send: .*double quotes"},
-		{`"reset\n"`, `"reset\n", ask: Reset it`, ":36: controls.reset_connection: has send and ask at once"},
-		{`"reset\n"`, `"reset\n", timeout: 1s`, ":36: .*timeout: has no effect with send"},
-		{"[relayctl]", "relayctl off", ":38: controls.failsafe_data.run: .*never a shell string"},
-		{`'^STATE (\w+)'`, `"^STATE (\w+)"`, ":42: state: .*single quotes"},
-		{`(\w+)`, `\w+`, ":42: probes.state.match: .*no group"},
-		{"RUN: Data", "RUN: Running", ":42: probes.state.map.RUN: .*reset, session"},
-		{"input_bits: [3.0, 3.1]", "ask: true", ":44: probes.safe_data.ask: .*only the led"},
-		{"first sample", "first sample\n---\nversion: 1", ":54: a second YAML document"},
-		{"first sample", "*nothing", ":52: report.notes: no anchor"},
+		{"version: 1", "version: 2\nnovelty: 1", "version: .*newer fsoetest"},
+		{"role: slave", "role: salve", "device.role: .*slave, master"},
+		{"master_data: 1", "master_data: 3", "device.master_data: 3 is odd"},
+		{"  slave_data: 2\n", "", "device.slave_data: missing"},
+		{"  slave_data", "\tslave_data", "slave_data: .*tab"},
+		{"0x0A12", "#x0A12", `device.fsoe_address: .*YAML comment; write "#x0A12" or 0x0A12`},
+		{"0x0A12", "0100", "device.fsoe_address: .*leading zero"},
+		{"0x0A12", "0A12", "device.fsoe_address: .*prefix"},
+		{"0x0A12", "2.578", "device.fsoe_address: .*not a whole number"},
+		{"0x0A12", "65536", "device.fsoe_address: .*1 to 65535"},
+		{"0x0A12", "", "device.fsoe_address: has no value"},
+		{"0x8105", "0", "device.connection_id: 0 is out of range"},
+		{"100ms", "100", "device.watchdog: 100 has no unit"},
+		{"100ms", "0,1 s", "device.watchdog: .*not a comma"},
+		{"100ms", "10.5ms", "device.watchdog: .*whole milliseconds"},
+		{"100ms", "11s", "device.watchdog: .*outside watchdog_range"},
+		{"watchdog:", "wachtdog:", `device.wachtdog: unknown key; did you mean watchdog\?`},
+		{"100ms", "100ms\n  Watchdog: 50ms", "device.Watchdog: duplicate key, first given on line 9"},
+		{"c0 de 07", "c0 de 7", "device.app_parameters: .*odd number"},
+		{"c0 de 07", "c0 dx", "device.app_parameters: .*not hex"},
+		{`"c0 de 07"`, "[10, 20]", `device.app_parameters\[0\]: 10 is ambiguous`},
+		{`"c0 de 07"`, "“c0 de 07”", "device.app_parameters: .*typographic"},
+		{"c0 de ff", "C0DE07", "device.invalid_app_parameters: is the same"},
+		{"[10ms, 10s]", "[10s, 10ms]", "device.watchdog_range: .*shortest time first"},
+		{`"5a"`, "10", "device.test_data: 10 is ambiguous"},
+		{`"5a"`, "5a 00", `device.test_data: has 2 octets.*1 \(master_data\)`},
+		{"has_led: true", "has_led: false", "probes.led: .*no LED"},
+		{"built_in: false", "cycle: 1ms", "device.cycle: .*belongs under link"},
+		{"cycle: 2ms", "cycle: 100ms", "link.cycle: .*expires"},
+		{"index: 0x8000", "index: #x8000", `link.startup_sdos\[0\].index: .*YAML comment`},
+		{`"e8 03"`, "0x03E8", ".*data: .*lowest octet first"},
+		{"10.1]", "2.10]", `link.hold_outputs\[1\]: .*octet.bit`},
+		{"10.1]", "2.1]", "controls.acknowledge.pulse: .*never change"},
+		{"'ASSERT'", "'ASSERT('", `serial.never\[1\]: not a valid pattern`},
+		{`"reset\n"`, `'reset\n'`, "controls.reset_connection.send: .*double quotes"},
+		{`"reset\n"`, `"reset\n", ask: Reset it`, "controls.reset_connection: has send and ask at once"},
+		{`"reset\n"`, `"reset\n", timeout: 1s`, ".*timeout: has no effect with send"},
+		{"[relayctl]", "relayctl off", "controls.failsafe_data.run: .*never a shell string"},
+		{`'^STATE (\w+)'`, `"^STATE (\w+)"`, "state: .*single quotes"},
+		{`(\w+)`, `\w+`, "probes.state.match: .*no group"},
+		{"RUN: Data", "RUN: Running", "probes.state.map.RUN: .*reset, session"},
+		{"input_bits: [3.0, 3.1]", "ask: true", "probes.safe_data.ask: .*only the led"},
+		{"first sample", "first sample\n---\nlimits: {}", "a second YAML document"},
+		{"first sample", "*nothing", "report.notes: no anchor"},
 	} {
 		t.Run(c.written, func(t *testing.T) {
-			_, err := Parse("b.yaml", []byte(sample(t, c.old, c.written)))
-			gomega.NewWithT(t).Expect(err).To(gomega.MatchError(gomega.MatchRegexp(`^b\.yaml` + c.want + `[^\n]*$`)))
+			text := sample(t, c.old, c.written)
+			before, _, _ := strings.Cut(sample(t), c.old)
+			if blamed, ok := blamedElsewhere[c.want]; ok {
+				before, _, _ = strings.Cut(text, blamed)
+			}
+			_, err := Parse("b.yaml", []byte(text))
+			place := fmt.Sprintf(`^b\.yaml:%d: `, 1+strings.Count(before, "\n"))
+			gomega.NewWithT(t).Expect(err).To(gomega.MatchError(gomega.MatchRegexp(place + c.want + `[^\n]*$`)))
 		})
 	}
 }
