@@ -39,7 +39,7 @@ the bench broke down, the run was interrupted or a case is inconclusive.`,
 			}
 			bench, err := harness.Open(cmd.Context(), config, harness.Options{Keyboard: cmd.InOrStdin(), Screen: cmd.ErrOrStderr()})
 			if err != nil {
-				return exitError{exitBench, err}
+				return busError(err)
 			}
 			return f.carryOut(bench, plan)
 		},

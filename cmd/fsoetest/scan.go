@@ -52,11 +52,18 @@ func (s *scanSource) scanBus(cmd *cobra.Command) (*setup.Inventory, error) {
 		return nil, exitError{exitBench, err}
 	}
 	inventory, err := setup.ScanBus(cmd.Context(), wire, clock.Real{}, s.esi)
-	err = errors.Join(err, wire.Close())
-	if _, badFile := errors.AsType[discover.ESIError](err); err != nil && !badFile {
-		return nil, exitError{exitBench, err}
+	if err = errors.Join(err, wire.Close()); err != nil {
+		return nil, busError(err)
 	}
-	return inventory, err
+	return inventory, nil
+}
+
+// busError blames the bench, unless the cause is a broken ESI file.
+func busError(err error) error {
+	if _, badFile := errors.AsType[discover.ESIError](err); badFile {
+		return err
+	}
+	return exitError{exitBench, err}
 }
 
 func newScanCommand() *cobra.Command {

@@ -20,7 +20,7 @@ func OpenInterface(name string, allowDefaultRoute bool) (*nic.NIC, error) {
 		}
 		if routed {
 			return nil, fmt.Errorf("%s carries the default route, so it is on a network where EtherCAT frames do not belong: "+
-				"use an adapter of its own, or set link.allow_default_route: true (for scan, init and sim: --allow-default-route)", name)
+				"use an adapter of its own, or give --allow-default-route, or set link.allow_default_route: true", name)
 		}
 	}
 	return nic.Open(name)

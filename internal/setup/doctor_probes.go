@@ -42,7 +42,7 @@ func (d *doctor) checkProbes() {
 		_, err := d.holdUntil(limit, done)
 		return err
 	}
-	d.checkProbe(benchfile.State, "in Data", fsoe.Data.String(), inData)
+	d.checkProbe(benchfile.State, "once connected", fsoe.Data.String(), inData)
 	d.checkProbe(benchfile.SafeData, "with FailSafeData", "", inData)
 	d.checkProbe(benchfile.ErrorCode, "after a wrong CRC", fmt.Sprint(uint8(fsoe.InvalidCRC)), func(done func() bool, limit time.Duration) error {
 		err := d.causeAnError()

@@ -212,7 +212,7 @@ func TestDoctorNamesTheRemedy(t *testing.T) {
 		{fsoe.Slave, `"reset\n"`, `"rest\n"`, `PROBLEM +reset_connection .*did not show it`},
 		{fsoe.Slave, `"data\n"`, `"date\n"`, `PROBLEM +process_data .*did not show it`},
 		{fsoe.Slave, `"power\n"`, `"powr\n"`, `PROBLEM +power_cycle .*did not show it`},
-		{fsoe.Slave, `^STATE`, `^STATUS`, `PROBLEM +state +no value in Data: .*probes.state.match`},
+		{fsoe.Slave, `^STATE`, `^STATUS`, `PROBLEM +state +no value once connected: .*probes.state.match`},
 		{fsoe.Slave, `^STATE (\w+)`, `^(STATE)`, `PROBLEM +state +reads "STATE", which is not understood`},
 		{fsoe.Slave, `^LED ([01])'`, `^LED ([01])', invert: true`, `warning +led .*probes.led.invert`},
 		{fsoe.Slave, "cycle: 1ms", "cycle: 30ms", `warning +timing .*of the watchdog's 100ms`},

@@ -112,7 +112,7 @@ func (l *link) Facts() (device, bench []reports.Fact) {
 		add(&device, "Serial number on the bus", "%d", id.Serial)
 	}
 	if len(d.Modules) > 0 {
-		add(&device, "Modules", "%s", strings.Trim(fmt.Sprintf("%#08x", d.Modules), "[]"))
+		add(&device, "Modules", "%s", strings.NewReplacer("[", "0x", " ", ", 0x", "]", "").Replace(fmt.Sprintf("%08X", d.Modules)))
 	}
 	if l.place.address != 0 {
 		add(&device, "FSoE address on the bus", "0x%04X", l.place.address)

@@ -44,14 +44,14 @@ func newRig(t *testing.T, layout segment.Layout, spec fixtures.Spec) *rig {
 }
 
 // rewire replaces the segment.
-func (r *rig) rewire(configs ...subdevice.Config) (devices []*subdevice.Device) {
+func (r *rig) rewire(configs ...subdevice.Config) {
+	var devices []*subdevice.Device
 	for _, config := range configs {
 		device, err := subdevice.New(config)
 		r.Expect(err).NotTo(gomega.HaveOccurred())
 		devices = append(devices, device)
 	}
 	r.cable, r.cfg.Link.Position = subdevice.NewCable(subdevice.NewSegment(devices...), r.clock), nil
-	return devices
 }
 
 func (r *rig) giveESI(text []byte) {
