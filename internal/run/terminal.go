@@ -51,7 +51,7 @@ func (t *Terminal) line(format string, args ...any) {
 func (t *Terminal) warn(format string, args ...any) { t.line("warning: "+format, args...) }
 
 func (t *Terminal) begin(record *reports.Run) {
-	t.line("Testing %s, an FSoE %s: %d cases, seed %d", reports.Printable(record.Device.Name), record.Device.Role, len(record.Cases), record.Seed)
+	t.line("Testing %s, an FSoE %s, with seed %d", reports.Printable(record.Device.Name), record.Device.Role, record.Seed)
 }
 
 // progress draws a bar for a long wait. A log gets a line at the start, and then one a minute.
