@@ -100,7 +100,7 @@ func TestADeadOrWrongBenchGetsOneMessage(t *testing.T) {
 		t.Fatal(err)
 	}
 	for says, try := range map[string]struct{ nic, old, edited string }{
-		"lonely0":               {"lonely0", "", ""},
+		"no EtherCAT device":    {"lonely0", "", ""},
 		"device.fsoe_address":   {"bench0", "fsoe_address: ", "fsoe_address: 77 # "},
 		"device.app_parameters": {"bench0", " app_parameters: ", ` app_parameters: "01" # `},
 	} {
