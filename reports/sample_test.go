@@ -27,7 +27,7 @@ func sampleCases() (cases []Case) {
 	for i := range 69 {
 		from := i * len(usualStates) / 69
 		to := []int{min(from+1, 4), from, 0, 0, 0, min(from, 1), 0}[i%7]
-		cases = append(cases, Case{ID: fmt.Sprintf("slave/%s_FAIL%d", strings.ToUpper(usualStates[from]), i), Clause: fmt.Sprintf("7.5.%d.1", from+2),
+		cases = append(cases, Case{ID: fmt.Sprintf("slave/%.5s_FAIL%d", strings.ToUpper(usualStates[from]), i), Clause: fmt.Sprintf("7.5.%d.1", from+2),
 			Title: "a data PDU with another connection id resets the connection", From: usualStates[from], To: usualStates[to],
 			Unobserved: []string{"outputs := 0 (needs probes.safe_data)"}[:i%2]})
 	}
@@ -147,7 +147,7 @@ func wantAll(t testing.TB, text string, parts ...string) {
 	t.Helper()
 	for _, part := range parts {
 		if !strings.Contains(text, part) {
-			t.Errorf("%q is missing from:\n%.3000s", part, text)
+			t.Errorf("%q is missing from:\n%.600s", part, text)
 		}
 	}
 }

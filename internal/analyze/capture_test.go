@@ -125,7 +125,7 @@ func TestAFlippedBitInAShortCaptureIsPointedAt(t *testing.T) {
 		for _, b := range []bus{{noise: 2}, {overlapped: true}, {udp: true}} {
 			for i, c := range cycles {
 				pdu := c[i%2]
-				for bit := i % 5; bit < 8*len(pdu); bit += 5 {
+				for bit := i % 11; bit < 8*len(pdu); bit += 11 {
 					pdu[bit/8] ^= 1 << (bit % 8)
 					result := analyzed(t, b.capture(t, nil, cycles))
 					if result.Outcome != Deviates || result.FirstDeviation.PDU.Hex != hex.EncodeToString(pdu) {

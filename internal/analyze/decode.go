@@ -35,6 +35,7 @@ type image struct {
 	data []byte
 	// served is the working counter.
 	served uint16
+	index  uint8
 	// ends is the source and the destination of a UDP datagram.
 	ends *[2]netip.AddrPort
 }
@@ -152,7 +153,10 @@ func (d *decoder) datagrams(raw []byte, clipped bool) {
 		empty := !reply && (command == ecat.LRD || command == ecat.FPRD)
 		cyclic = cyclic || command.Logical()
 		if (command.Logical() || physical) && !empty {
-			d.images = append(d.images, image{area: area{address: datagram.Address(), command: command, reply: reply}, data: datagram.Data(), served: datagram.WorkingCounter()})
+			d.images = append(d.images, image{
+				area: area{address: datagram.Address(), command: command, reply: reply},
+				data: datagram.Data(), served: datagram.WorkingCounter(), index: datagram.Index(),
+			})
 		}
 	}
 	if cyclic {

@@ -11,7 +11,7 @@ type watcher struct {
 	areas   map[area]*watchedArea
 	sites   []*watchedSite
 	touched []*watchedSite
-	// sparse is set if a pause between frames is a sign of lost ones only where an answer is not timely.
+	// sparse is set if a pause between frames is a sign of lost ones only where an answer comes late or too soon.
 	sparse bool
 }
 
@@ -34,7 +34,13 @@ type watchedSite struct {
 	changed    [2]bool
 	lastSender fsoe.Role
 	lastNews   float64 // seconds
-	lost       truth   // whether frames are missing since the last PDU
+	lastIndex  uint8
+	lost       truth // whether frames are missing since the last PDU
+}
+
+// sameTrip reports whether im is the return of the datagram that carried the last PDU, too soon to answer it.
+func (s *watchedSite) sameTrip(im *image) bool {
+	return im.flow == 0 && im.reply && im.index == s.lastIndex
 }
 
 func newWatcher(sites []site, sparse bool) *watcher {
@@ -90,7 +96,7 @@ func (w *watcher) read(a *watchedArea, im *image, at Place) {
 		switch {
 		case im.served < a.mostServed:
 			lost = yes // a device that is out of OP does not see what the frames carry
-		case w.sparse && pause == yes && a.rhythm.timely(at.Seconds-s.lastNews):
+		case w.sparse && pause == yes && !a.rhythm.late(at.Seconds-s.lastNews) && !s.sameTrip(im):
 			lost = maybe
 		}
 		if s.lost != yes && lost != no {
@@ -109,7 +115,7 @@ func (w *watcher) read(a *watchedArea, im *image, at Place) {
 			w.touched = append(w.touched, s)
 		}
 		copy(s.shown[t.role], octets)
-		s.changed[t.role] = true
+		s.changed[t.role], s.lastIndex = true, im.index
 	}
 }
 
@@ -129,12 +135,6 @@ type rhythm struct {
 func (r *rhythm) late(interval float64) bool {
 	const periods = 1.75
 	return interval < 0 || interval > periods*r.period
-}
-
-// timely reports whether an answer is neither late, nor so quick that it was on display before the question.
-func (r *rhythm) timely(delay float64) bool {
-	const sameCycle = 0.125 // periods
-	return delay > sameCycle*r.period && !r.late(delay)
 }
 
 func (r *rhythm) beat(now float64) (lost truth) {
