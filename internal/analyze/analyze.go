@@ -1,8 +1,8 @@
 // Package analyze finds the FSoE connections in a capture or a text log, and
 // checks both ends of each against the standard's state tables.
 //
-// A file is read twice, with memory that does not grow with its length: first to
-// find where the PDUs are, then to follow them from the very first.
+// A file is read more than once, with memory that does not grow with its length:
+// first to find where the PDUs are, then to follow them from the very first.
 package analyze
 
 import (
@@ -29,7 +29,7 @@ func File(ctx context.Context, path string) (*Result, error) {
 	case info.IsDir():
 		return nil, fmt.Errorf("%s is a folder; name a capture or a text log, such as a run's trace.pcapng", path)
 	case info.Mode().IsRegular():
-		// A capture that is still growing must be the same in both passes.
+		// A capture that is still growing must be the same in each pass.
 		return read(ctx, path, io.NewSectionReader(file, 0, info.Size()))
 	}
 	return Stream(ctx, path, file)

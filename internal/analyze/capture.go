@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
+	"slices"
 )
 
 // Format is the kind of a file.
@@ -37,8 +39,8 @@ type census struct {
 	cutOff, sparse                bool
 }
 
-// eachFrame shows visit the process data of every frame that has any.
-func eachFrame(s source, format Format, known flows, visit func(at Place, images []image)) (census, error) {
+// eachFrame shows visit the process data of every frame that has any, for as long as it returns true.
+func eachFrame(s source, format Format, known flows, visit func(at Place, images []image) bool) (census, error) {
 	content, _, err := s.open()
 	if err != nil {
 		return census{}, err
@@ -53,8 +55,8 @@ func eachFrame(s source, format Format, known flows, visit func(at Place, images
 		if d.frames++; start.tick == 0 {
 			start = f
 		}
-		if images := d.decode(f.octets, f.link, f.clipped); len(images) > 0 {
-			visit(Place{Frame: d.frames, Seconds: f.since(&start)}, images)
+		if images := d.decode(f.octets, f.link, f.clipped); len(images) > 0 && !visit(Place{Frame: d.frames, Seconds: f.since(&start)}, images) {
+			return d.census, nil
 		}
 	}
 	if d.cutOff = errors.Is(err, io.ErrUnexpectedEOF); d.cutOff || errors.Is(err, io.EOF) {
@@ -63,26 +65,40 @@ func eachFrame(s source, format Format, known flows, visit func(at Place, images
 	return d.census, fmt.Errorf("%s is damaged after frame %d: %w; `editcap -r FILE PART 1-%[2]d` saves the part before", s.name, d.frames, err)
 }
 
+// previewFrames is mostly enough to find all connections.
+const previewFrames = 4096
+
+// analyzeCapture follows the connections that a preview finds while it goes on
+// searching, and reads the file once more only if the search ends with others.
 func analyzeCapture(s source, result *Result) error {
-	l, known := newLocator(), flows{}
-	met, err := eachFrame(s, result.Format, known, l.scan)
+	l, known, previewed := newLocator(), flows{}, 0
+	met, err := eachFrame(s, result.Format, known, func(at Place, images []image) bool {
+		l.scan(images)
+		previewed = at.Frame
+		return previewed < previewFrames
+	})
+	var w *watcher
+	for found := l.sites(); err == nil && (w == nil || !slices.Equal(found, w.given)); found = l.sites() {
+		w = newWatcher(found, met.sparse)
+		met, err = eachFrame(s, result.Format, known, func(at Place, images []image) bool {
+			if at.Frame > previewed {
+				l.scan(images)
+			}
+			w.sample(at, images)
+			return true
+		})
+		previewed = math.MaxInt
+	}
 	if err != nil {
 		return err
 	}
-	result.Frames, result.Notes = met.frames, met.notes()
+	result.Frames, result.Notes, result.Connections = met.frames, met.notes(), append(result.Connections, w.finish()...)
 	if l.overflowed {
 		result.Notes = append(result.Notes, "The capture has more places that look like FSoE than can be tracked; a connection may have been missed. Filter it in Wireshark first.")
 	}
-	sites := l.sites()
-	if len(sites) == 0 {
+	if len(result.Connections) == 0 {
 		result.Notes = append(result.Notes, met.whyNothing())
-		return nil
 	}
-	w := newWatcher(sites, met.sparse)
-	if _, err := eachFrame(s, result.Format, known, w.sample); err != nil {
-		return err
-	}
-	result.Connections = w.finish()
 	return nil
 }
 

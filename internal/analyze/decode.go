@@ -63,7 +63,7 @@ const (
 )
 
 // flows knows the UDP flows that have shown a command, by source and destination.
-// Both passes share it, so that the second also sees what a flow carried before that.
+// All passes share it, so that a later one also sees what a flow carried before that.
 type flows map[[2]netip.AddrPort]area
 
 // decoder finds the process data in frames, without allocating.

@@ -100,7 +100,7 @@ var isCommand = func() (known [256]bool) {
 	return known
 }()
 
-func (l *locator) scan(_ Place, images []image) {
+func (l *locator) scan(images []image) {
 	for i := range images {
 		if state := l.areaState(images[i].area); state != nil {
 			l.scanImage(&images[i], state)

@@ -8,6 +8,7 @@ import (
 
 // watcher reads the PDUs of known sites out of each frame.
 type watcher struct {
+	given   []site
 	areas   map[area]*watchedArea
 	sites   []*watchedSite
 	touched []*watchedSite
@@ -44,7 +45,7 @@ func (s *watchedSite) sameTrip(im *image) bool {
 }
 
 func newWatcher(sites []site, sparse bool) *watcher {
-	w := &watcher{sparse: sparse, areas: map[area]*watchedArea{}}
+	w := &watcher{given: sites, sparse: sparse, areas: map[area]*watchedArea{}}
 	for _, s := range sites {
 		connection := &Connection{RolesAssumed: s.assumed}
 		watched := &watchedSite{lastSender: fsoe.Slave}
