@@ -79,6 +79,8 @@ func (d *doctor) checkProbe(probe benchfile.Probe, situation, want string, wait 
 	switch subject := string(probe); {
 	case err != nil:
 		d.say(bad, subject, "not checked: %v", err)
+	case !heard && want == "" && instruments.Heard(probe) != 0:
+		d.say(doubtful, subject, "no value %s, which is right if the device prints only changes. Otherwise %s", situation, d.whySilent(probe, began))
 	case !heard:
 		d.say(bad, subject, "no value %s: %s", situation, d.whySilent(probe, began))
 	case reading.Value == "":

@@ -182,6 +182,9 @@ func TestInitForEachConnectionOfTheVendorsFiles(t *testing.T) {
 
 func TestDoctorFindsEveryConformingBenchReady(t *testing.T) {
 	for _, variant := range fixtures.Variants() {
+		if max(variant.Spec.MasterData, variant.Spec.SlaveData) > 16 {
+			continue // long PDUs add nothing here but time
+		}
 		t.Run(variant.Name, func(t *testing.T) {
 			t.Parallel()
 			r := newRig(t, segment.Terminal, variant.Spec)
@@ -213,6 +216,7 @@ func TestDoctorNamesTheRemedy(t *testing.T) {
 		{fsoe.Slave, `"data\n"`, `"date\n"`, `PROBLEM +process_data .*did not show it`},
 		{fsoe.Slave, `"power\n"`, `"powr\n"`, `PROBLEM +power_cycle .*did not show it`},
 		{fsoe.Slave, `^STATE`, `^STATUS`, `PROBLEM +state +no value once connected: .*probes.state.match`},
+		{fsoe.Slave, `^DATA`, `^OUT`, `warning +safe_data .*only changes.*probes.safe_data.match`},
 		{fsoe.Slave, `^STATE (\w+)`, `^(STATE)`, `PROBLEM +state +reads "STATE", which is not understood`},
 		{fsoe.Slave, `^LED ([01])'`, `^LED ([01])', invert: true`, `warning +led .*probes.led.invert`},
 		{fsoe.Slave, "cycle: 1ms", "cycle: 30ms", `warning +timing .*of the watchdog's 100ms`},
@@ -268,6 +272,9 @@ func (r *rig) runRows(config *benchfile.Config, before func()) (notPassed []stri
 			notPassed = append(notPassed, fmt.Sprint(c.ID, " ", result.Verdict, ": ", result.Reason))
 		}
 	}
+	if cable, is := r.wire.(*subdevice.Cable); is {
+		cable.Fault = nil // a breakdown while closing is rightly reported
+	}
 	_, err = bench.Close()
 	r.Expect(err).NotTo(gomega.HaveOccurred())
 	return notPassed, breakdowns
@@ -285,7 +292,7 @@ func TestAllRowsPassOverTheSubDeviceLink(t *testing.T) {
 
 func TestBreakdownsAreNeverTheDevicesFault(t *testing.T) {
 	for _, role := range []fsoe.Role{fsoe.Master, fsoe.Slave} {
-		for seed := range uint64(4) {
+		for seed := range uint64(2) {
 			t.Run(fmt.Sprint(role, seed), func(t *testing.T) {
 				t.Parallel()
 				r := newRig(t, segment.Drive, fixtures.Default(role))

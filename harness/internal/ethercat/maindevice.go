@@ -27,6 +27,7 @@ type link struct {
 	place   placement
 
 	outputs, inputs []byte
+	found
 }
 
 // Open returns the link once the device is in OP. A nil wire stands for the bench's interface.
@@ -40,6 +41,7 @@ func Open(ctx context.Context, cfg *benchfile.Config, clk clock.Clock, wire ecat
 		_ = l.Close() // on a dead bus it would only say the same again
 		return nil, err
 	}
+	l.found.device, l.found.bench = l.describe()
 	return l, nil
 }
 
@@ -101,7 +103,7 @@ func (l *link) Recover(ctx context.Context) error {
 	return l.device.Finish(ctx)
 }
 
-func (l *link) Facts() (device, bench []reports.Fact) {
+func (l *link) describe() (device, bench []reports.Fact) {
 	add := func(list *[]reports.Fact, label, format string, args ...any) {
 		*list = append(*list, reports.Fact{Label: label, Value: fmt.Sprintf(format, args...)})
 	}

@@ -39,6 +39,7 @@ type follower struct {
 	device  *subdevice.Device
 	segment *subdevice.Segment
 	file    *esi.File
+	found
 
 	// shown is our PDU as the process image has it, and written the controller's.
 	shown, written []byte
@@ -96,6 +97,7 @@ func OpenSubDevice(ctx context.Context, cfg *benchfile.Config, clk clock.Clock, 
 	if err := f.awaitOp(ctx, controllerStart); err != nil {
 		return nil, errors.Join(err, f.Close())
 	}
+	f.found.bench = f.describe()
 	return f, nil
 }
 
@@ -214,10 +216,10 @@ func (f *follower) awaitOp(ctx context.Context, patience time.Duration) error {
 	return fmt.Errorf("the controller has left our SubDevice in %v for %v; %s", f.device.Status(), patience, remedy)
 }
 
-func (f *follower) Facts() (device, bench []reports.Fact) {
+func (f *follower) describe() []reports.Fact {
 	entry := f.file.Devices[0]
 	identity := ecat.Identity{Vendor: f.file.Vendor, Product: entry.Product, Revision: entry.Revision}
-	return nil, append(wireFacts(f.cfg, f.wire), reports.Fact{Label: "Our SubDevice", Value: fmt.Sprintf("%s: %v", f.name(), identity)})
+	return append(wireFacts(f.cfg, f.wire), reports.Fact{Label: "Our SubDevice", Value: fmt.Sprintf("%s: %v", f.name(), identity)})
 }
 
 func (f *follower) Close() error { return f.wire.Close() }

@@ -2,6 +2,8 @@
 package ethercat
 
 import (
+	"slices"
+
 	"fsoetest/ecat"
 	"fsoetest/ecat/nic"
 	"fsoetest/harness/benchfile"
@@ -15,6 +17,13 @@ func wireFor(cfg *benchfile.Config, given ecat.Wire) (ecat.Wire, error) {
 		return given, nil
 	}
 	return discover.OpenInterface(cfg.Link.Interface, cfg.Link.AllowDefaultRoute)
+}
+
+// found holds a link's facts as they were when it came up. Later, the cycle's thread has the link to itself.
+type found struct{ device, bench []reports.Fact }
+
+func (f found) Facts() (device, bench []reports.Fact) {
+	return slices.Clone(f.device), slices.Clone(f.bench)
 }
 
 func wireFacts(cfg *benchfile.Config, wire ecat.Wire) []reports.Fact {
