@@ -41,7 +41,7 @@ func Open(ctx context.Context, cfg *benchfile.Config, clk clock.Clock, wire ecat
 		_ = l.Close() // on a dead bus it would only say the same again
 		return nil, err
 	}
-	l.found.device, l.found.bench = l.describe()
+	l.found = l.describe()
 	return l, nil
 }
 
@@ -103,7 +103,8 @@ func (l *link) Recover(ctx context.Context) error {
 	return l.device.Finish(ctx)
 }
 
-func (l *link) describe() (device, bench []reports.Fact) {
+func (l *link) describe() found {
+	var device, bench []reports.Fact
 	add := func(list *[]reports.Fact, label, format string, args ...any) {
 		*list = append(*list, reports.Fact{Label: label, Value: fmt.Sprintf(format, args...)})
 	}
@@ -132,7 +133,7 @@ func (l *link) describe() (device, bench []reports.Fact) {
 	if len(d.Notes) > 0 {
 		add(&bench, "Notes on the device", "%s", strings.Join(d.Notes, "; "))
 	}
-	return device, bench
+	return found{device, bench}
 }
 
 func (l *link) Close() error {

@@ -97,7 +97,7 @@ func OpenSubDevice(ctx context.Context, cfg *benchfile.Config, clk clock.Clock, 
 	if err := f.awaitOp(ctx, controllerStart); err != nil {
 		return nil, errors.Join(err, f.Close())
 	}
-	f.found.bench = f.describe()
+	f.found = found{bench: f.describe()}
 	return f, nil
 }
 
