@@ -123,7 +123,11 @@ func masterBlinksInStartUp(t *T) {
 	t.Unobserved("each state by itself: a master's watchdog lets it stay in none, so it was led through one start-up after another")
 	t.Attempt(func() {
 		outwaitErrors(t, "")
-		restart := func() { t.Reach(parameterBegun) }
+		restart := func() {
+			before := t.Bench.Timing()
+			t.Reach(parameterBegun)
+			t.MissedNothingSince(before) // an expiry would show as an error
+		}
 		restart()
 		s := sight{want: led.Blinking, event: "start-ups that end before Data, with no error", keep: restart}
 		s.excuse = func(seen led.Signal) string {

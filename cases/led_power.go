@@ -63,7 +63,6 @@ func watchPowerCycle(t *T, lit bool) (seen led.Signal, fresh bool) {
 	}
 	var silence startUpSilence
 	t.PowerCycle(func() { silence.follow(t) })
-	keepFor(t, t.Bench.Patience(), run) // the device may yet answer the PDU that it found at power-on
 	return silence.signal(t)
 }
 

@@ -160,7 +160,7 @@ func describeLED(p led.Pattern) string { return fmt.Sprintf("an LED that shows %
 // ledSince leaves out the last moments, whose edges may still be on their way.
 func ledSince(t *T, since clock.Time) led.Signal {
 	instruments := t.Bench.Instruments()
-	return instruments.LED(since, max(since, t.Bench.Now().Add(-instruments.Lag(benchfile.LED))))
+	return instruments.LED(since, max(since, t.Bench.Timing().Polled.Add(-instruments.Lag(benchfile.LED))))
 }
 
 // keepFor is a preparation, so what the device does wrong on the wire meanwhile is for other cases to fail.

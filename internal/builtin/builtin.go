@@ -80,7 +80,7 @@ func (r Rig) connect(device *fixtures.Device, virtual *harness.Virtual) ([]byte,
 	}
 	link := fixtures.Link{Type: string(benchfile.UDP), Address: "127.0.0.1:7000", Cycle: cycle, SerialPort: "built-in"}
 	if !r.EtherCAT {
-		virtual.Cycle = r.Weather.link(virtual.Clock, exchange)
+		virtual.Cycle = r.Weather.link(virtual.Clock, device, exchange)
 		return device.Bench(link), nil
 	}
 	bus, err := segment.New(segment.Terminal, r.Device, exchange)
@@ -93,12 +93,13 @@ func (r Rig) connect(device *fixtures.Device, virtual *harness.Virtual) ([]byte,
 }
 
 // link returns a cycle in which either way can be lost or held up.
-func (w Weather) link(clk *clock.Virtual, exchange segment.Exchange) func(ours, theirs []byte) bool {
+func (w Weather) link(clk *clock.Virtual, device *fixtures.Device, exchange segment.Exchange) func(ours, theirs []byte) bool {
 	random := rand.New(rand.NewPCG(w.Seed, 0))
 	travel := func() (arrived bool) {
 		took := oneWay
 		if w.Stalls > 0 && random.Float64() < w.Stalls/2 {
 			took += time.Duration(random.Int64N(int64(w.LongestStall)))
+			device.Advance(clk.Now().Add(took)) // it is the host that stalls, not the device
 		}
 		clk.SleepUntil(clk.Now().Add(took))
 		return w.Loss == 0 || random.Float64() >= w.Loss/2

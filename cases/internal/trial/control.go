@@ -109,6 +109,9 @@ func (t *T) acknowledge() {
 // keepInReset leaves a master that has just shown an error in Reset, and ready to go on from there.
 func (t *T) keepInReset() {
 	t.acknowledge()
+	if isReset(t.Theirs(), fsoe.WatchdogExpired) {
+		t.Disturbed("%v", harness.ErrStalled)
+	}
 	if t.Where().State == fsoe.Reset {
 		return
 	}
@@ -136,5 +139,9 @@ func (t *T) PowerCycle(watch func()) {
 			watch()
 		}
 	}
-	t.settle() // it takes the PDU that it finds for a new one
+	// It may yet answer the PDU that it found at power-on.
+	for end := t.Bench.Timing().Live + t.Bench.Patience(); t.Bench.Timing().Live < end; {
+		t.Cycle()
+	}
+	t.peer.Saw(nil)
 }

@@ -65,13 +65,20 @@ func (t *T) Starve(timer Timer) Reaction {
 		}
 		r.Reply = t.Cycle()
 	}
-	if now := t.Bench.Timing(); t.IsMaster() && now.Polled.Sub(first.Polled)-(now.Live-first.Live) >= watchdog/2 {
-		t.Disturbed("the bus stood still for so long that a PDU of the master may have been missed")
-	}
+	t.MissedNothingSince(first)
 	if r.Reply != nil {
-		t.judgeExpiry(r, timer, last.Polled.Sub(due.Polled)-(last.Live-due.Live))
+		t.judgeExpiry(r, timer, stoodStill(due, last))
 	}
 	return r
+}
+
+func stoodStill(from, to harness.Timing) time.Duration { return to.Polled.Sub(from.Polled) - (to.Live - from.Live) }
+
+// MissedNothingSince starts the attempt again if the bus has stood still for so long that a master may have timed out unseen.
+func (t *T) MissedNothingSince(earlier harness.Timing) {
+	if t.IsMaster() && stoodStill(earlier, t.Bench.Timing()) >= t.Watchdog()/2 {
+		t.Disturbed("the bus stood still for so long that a PDU of the master may have been missed")
+	}
 }
 
 func (t *T) judgeExpiry(r Reaction, timer Timer, stalled time.Duration) {
