@@ -151,7 +151,9 @@ func (b *Bench) End(result *Result) {
 	}
 }
 
-func (r *recorder) millis(at clock.Time) float64 { return float64(at.Sub(r.began).Microseconds()) / 1000 }
+func (r *recorder) millis(at clock.Time) float64 {
+	return float64(at.Sub(r.began).Microseconds()) / 1000
+}
 
 // serialLog holds what the console says before the run has a folder.
 type serialLog struct {

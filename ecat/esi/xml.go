@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/text/encoding/htmlindex"
 
-	"fsoetest/internal/textfile"
+	"fsoetest/ecat/textfile"
 )
 
 // The limits lie well above real files, whose largest have some 30 MB and nest 12 deep.

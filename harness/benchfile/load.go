@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"fsoetest/internal/textfile"
+	"fsoetest/ecat/textfile"
 )
 
 // Limits far above any real file, so that a wrong one is refused quickly.

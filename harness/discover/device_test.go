@@ -10,16 +10,15 @@ import (
 
 	"fsoetest/ecat/esi"
 	"fsoetest/ecat/maindevice"
+	"fsoetest/ecat/safemodule"
 	"fsoetest/ecat/subdevice"
 	"fsoetest/fsoe"
-	"fsoetest/fsoe/script"
 	"fsoetest/internal/clock"
-	"fsoetest/internal/safemodule"
 )
 
 func terminalWith(masterData int, parameters ...byte) safemodule.Device {
 	d := safemodule.Terminal("Safe", safemodule.Connection{
-		Role: fsoe.Slave, MasterData: masterData, SlaveData: 1, Setup: script.Setup{Address: 7, AppParameters: parameters},
+		Slave: true, MasterData: masterData, SlaveData: 1, Address: 7, AppParameters: parameters,
 	})
 	d.Entry.Product, d.Entry.Revision = 1, 1
 	return d

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"unicode"
 
+	"fsoetest/ecat/textfile"
 	"fsoetest/fsoe"
-	"fsoetest/internal/textfile"
 )
 
 const (

@@ -50,6 +50,9 @@ func Run(bench *harness.Bench, plan Plan) (*reports.Run, error) {
 	}
 	record.Complete, record.Finished = stopped == nil, time.Now()
 	if err := folder.Finish(record); err != nil {
+		if errors.Is(stopped, reports.ErrWrite) {
+			return record, stopped // it is the same full disk
+		}
 		return record, errors.Join(stopped, err)
 	}
 	plan.Terminal.end(record, plan.Out)

@@ -211,7 +211,28 @@ func TestAMastersSetupIsLearntOrChecked(t *testing.T) {
 	}
 }
 
-// The tap stands where the device does, and judges by the PDUs alone.
+// safetyTap stands where the device does, and judges by the PDUs alone.
+type safetyTap struct {
+	t       *testing.T
+	role    fsoe.Role
+	allowed []byte
+	last    fsoe.PDU
+	watched int
+}
+
+func (s *safetyTap) see(received, shown []byte) {
+	if bytes.Equal(received, s.last) {
+		return
+	}
+	s.last = bytes.Clone(received)
+	opensSession := s.role == fsoe.Slave && s.last.Command() == fsoe.CmdSession && s.last.Valid(fsoe.Fresh())
+	if s.last.Command().IsData() || fsoe.PDU(shown).Command().IsData() && !opensSession {
+		if s.watched++; !script.Within(s.last, s.allowed) {
+			s.t.Errorf("%v was sent to a %v that shows %v", s.last, s.role, fsoe.PDU(shown))
+		}
+	}
+}
+
 func TestNoSafeDataBitOutsideTestData(t *testing.T) {
 	for _, role := range roles {
 		for _, shape := range []struct {
@@ -220,28 +241,15 @@ func TestNoSafeDataBitOutsideTestData(t *testing.T) {
 		}{{1, 0xFF}, {4, 0xA5}} {
 			spec := fixtures.Default(role)
 			spec.MasterData, spec.SlaveData, spec.ForbiddenBits, spec.CountingSessionIDs, spec.LED = shape.octets, shape.octets, shape.forbidden, true, false
-			allowed := bytes.Repeat([]byte{^shape.forbidden}, shape.octets)
-			var last fsoe.PDU
-			watched := 0
-			rig := builtin.Rig{Device: spec, Tap: func(received, shown []byte) {
-				if bytes.Equal(received, last) {
-					return
-				}
-				last = bytes.Clone(received)
-				opensSession := role == fsoe.Slave && last.Command() == fsoe.CmdSession && last.Valid(fsoe.Fresh())
-				if last.Command().IsData() || fsoe.PDU(shown).Command().IsData() && !opensSession {
-					if watched++; !script.Within(last, allowed) {
-						t.Errorf("%v was sent to a %v that shows %v", last, role, fsoe.PDU(shown))
-					}
-				}
-			}}
+			tap := safetyTap{t: t, role: role, allowed: bytes.Repeat([]byte{^shape.forbidden}, shape.octets)}
+			rig := builtin.Rig{Device: spec, Tap: tap.see}
 			for _, r := range resultsOf(t, rig, cases.Options{}) {
 				if r.Verdict == harness.Fail || r.Verdict == harness.Inconclusive || strings.Contains(r.Reason, "was not sent") {
 					t.Errorf("%s: %s %s", r.ID, r.Verdict, r.Reason)
 				}
 			}
-			if watched < 1000 || !bytes.Equal(last, fsoe.ResetPDU(shape.octets, fsoe.NoError)) {
-				t.Errorf("%d PDUs watched, and the run ends with %v", watched, last)
+			if tap.watched < 1000 || !bytes.Equal(tap.last, fsoe.ResetPDU(shape.octets, fsoe.NoError)) {
+				t.Errorf("%d PDUs watched, and the run ends with %v", tap.watched, tap.last)
 			}
 		}
 	}

@@ -72,7 +72,9 @@ func (t *T) Starve(timer Timer) Reaction {
 	return r
 }
 
-func stoodStill(from, to harness.Timing) time.Duration { return to.Polled.Sub(from.Polled) - (to.Live - from.Live) }
+func stoodStill(from, to harness.Timing) time.Duration {
+	return to.Polled.Sub(from.Polled) - (to.Live - from.Live)
+}
 
 // MissedNothingSince starts the attempt again if the bus has stood still for so long that a master may have timed out unseen.
 func (t *T) MissedNothingSince(earlier harness.Timing) {

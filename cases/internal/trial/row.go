@@ -55,7 +55,9 @@ func (t *T) Row(transition Transition, spec func(*T)) {
 	}
 }
 
-func (t *T) askedTheOperator() bool { return t.resetLocally != 0 && t.ByHand(benchfile.ResetConnection) }
+func (t *T) askedTheOperator() bool {
+	return t.resetLocally != 0 && t.ByHand(benchfile.ResetConnection)
+}
 
 // In takes the device to at and runs stimulus, which checks the reply. Then it
 // checks what else the row does: the probes, the next state, its counters, its watchdog.
@@ -212,16 +214,16 @@ func showsWrongCounters(end *stop) bool {
 // waysTo lists ordinary ways into state, each followed by then. Several, since the row under test may be one of them.
 func (t *T) waysTo(state fsoe.State, then func()) []func() {
 	via := func(steps func()) func() { return func() { steps(); then() } }
-	switch {
-	case state == fsoe.Reset:
+	switch state {
+	case fsoe.Reset:
 		return []func(){
 			via(func() { t.Reach(AfterAnError) }),
 			via(func() { t.Reach(script.Start(fsoe.Session)); t.Send(fsoe.CmdParameter); t.resumeInReset() }),
 		}
-	case state == fsoe.Session:
+	case fsoe.Session:
 		begun := script.Start(fsoe.Session)
 		return []func(){via(func() { t.Reach(AfterAnError); t.Reach(begun) }), via(func() { t.Reach(begun); t.Reach(begun) })}
-	case state == fsoe.Data:
+	case fsoe.Data:
 		return []func(){via(func() { t.Reach(InData); t.Feed(fsoe.CmdFailSafeData) }), via(func() { t.Reach(InData) })}
 	}
 	return []func(){via(func() { t.Reach(script.Start(state)) })}

@@ -10,13 +10,13 @@ import (
 
 	"fsoetest/ecat"
 	"fsoetest/ecat/esi"
+	"fsoetest/ecat/safemodule"
 	"fsoetest/ecat/subdevice"
 	"fsoetest/fixtures"
 	"fsoetest/fixtures/segment"
 	"fsoetest/fsoe"
 	"fsoetest/harness/benchfile"
 	"fsoetest/harness/internal/transport"
-	"fsoetest/internal/safemodule"
 	"fsoetest/reports"
 )
 
@@ -124,7 +124,7 @@ func TestRecovery(t *testing.T) {
 }
 
 func safePDOs() ecat.Mapping {
-	module := safemodule.Connection{Role: fsoe.Slave, MasterData: 1, SlaveData: 1}.Module()
+	module := safemodule.Connection{Slave: true, MasterData: 1, SlaveData: 1}.Module()
 	return ecat.Mapping{Outputs: esi.OnBus(module.Outputs), Inputs: esi.OnBus(module.Inputs)}
 }
 
@@ -163,7 +163,7 @@ func TestSafetyPDOsThatAreNotAssignedByDefault(t *testing.T) {
 		Quirks:      subdevice.Quirks{RequiredPDOs: []uint16{0x1600}},
 		Application: func(image subdevice.Image) { r.device.Exchange(image.Now, image.Outputs, image.Inputs) },
 	})
-	contents := safemodule.Connection{Role: fsoe.Slave, MasterData: 1, SlaveData: 1}.Module().Contents
+	contents := safemodule.Connection{Slave: true, MasterData: 1, SlaveData: 1}.Module().Contents
 	contents.Outputs[0].SyncManager, contents.Inputs[0].SyncManager = esi.Unassigned, esi.Unassigned
 	r.giveESI((&esi.File{Vendor: 1, Devices: []*esi.Device{{Product: 2, Contents: contents}}}).Marshal())
 	r.expectTalk(r.open())

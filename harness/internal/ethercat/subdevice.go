@@ -9,13 +9,12 @@ import (
 
 	"fsoetest/ecat"
 	"fsoetest/ecat/esi"
+	"fsoetest/ecat/safemodule"
 	"fsoetest/ecat/subdevice"
 	"fsoetest/fsoe"
-	"fsoetest/fsoe/script"
 	"fsoetest/harness/benchfile"
 	"fsoetest/harness/internal/transport"
 	"fsoetest/internal/clock"
-	"fsoetest/internal/safemodule"
 	"fsoetest/reports"
 )
 
@@ -60,10 +59,10 @@ type busCycle struct {
 // ourDevice is the SubDevice that stands opposite the device of a bench.
 func ourDevice(d benchfile.Device) safemodule.Device {
 	c := safemodule.Connection{
-		Role: d.Role.Other(), MasterData: d.MasterData, SlaveData: d.SlaveData,
-		Setup: script.Setup{Address: d.Address, Watchdog: d.Watchdog, AppParameters: d.AppParameters},
+		Slave: d.Role == fsoe.Master, MasterData: d.MasterData, SlaveData: d.SlaveData,
+		Address: d.Address, Watchdog: d.Watchdog, AppParameters: d.AppParameters,
 	}
-	return safemodule.Terminal(fmt.Sprintf("fsoetest %v %d/%d", c.Role, c.MasterData, c.SlaveData), c)
+	return safemodule.Terminal(fmt.Sprintf("fsoetest %v %d/%d", d.Role.Other(), c.MasterData, c.SlaveData), c)
 }
 
 // SubDeviceESI returns the ESI file of the SubDevice that OpenSubDevice shows for a bench.

@@ -10,8 +10,6 @@ import (
 	"time"
 
 	"fsoetest/ecat/esi"
-	"fsoetest/fsoe"
-	"fsoetest/fsoe/script"
 )
 
 // The objects of a module in the first slot, as ETG.5001 places them.
@@ -39,30 +37,46 @@ var bySlot = esi.Dependence{OnSlot: true}
 
 // Connection is one end of an FSoE connection, in a SubDevice.
 type Connection struct {
-	// Role is what the SubDevice is.
-	Role                  fsoe.Role
+	// Slave is set where the SubDevice is the FSoE slave, and else it is the master.
+	Slave                 bool
 	MasterData, SlaveData int
-	Setup                 script.Setup
+	// Address, Watchdog and AppParameters are what a slave publishes.
+	Address       uint16
+	Watchdog      time.Duration
+	AppParameters []byte
 }
 
 // Ident tells connections of different roles and lengths apart, so that a configuration tool can know several.
 func (c Connection) Ident() uint32 {
-	return 0x10000000 | uint32(c.Role)<<24 | uint32(c.MasterData)<<12 | uint32(c.SlaveData)
+	ident := 0x10000000 | uint32(c.MasterData)<<12 | uint32(c.SlaveData)
+	if c.Slave {
+		ident |= 1 << 24
+	}
+	return ident
 }
 
 // Module describes the connection as a module that fits any slot.
 func (c Connection) Module() *esi.Module {
-	lengths := map[fsoe.Role]int{fsoe.Master: c.MasterData, fsoe.Slave: c.SlaveData}
+	role, own, other := "master", end{"Master", c.MasterData}, end{"Slave", c.SlaveData}
+	if c.Slave {
+		role, own, other = "slave", other, own
+	}
 	m := &esi.Module{Ident: c.Ident(), PDOGroup: 1, Contents: esi.Contents{
-		Type:    fmt.Sprintf("FSoE %v %d/%d", c.Role, c.MasterData, c.SlaveData),
-		Name:    fmt.Sprintf("FSoE %v, safe data: %d from the master, %d from the slave", c.Role, c.MasterData, c.SlaveData),
-		Outputs: pdos(outputPDO, outputSyncManager, pduEntries(outputFrame, c.Role.Other(), lengths[c.Role.Other()])),
-		Inputs:  pdos(inputPDO, inputSyncManager, pduEntries(inputFrame, c.Role, lengths[c.Role])),
+		Type:    fmt.Sprintf("FSoE %s %d/%d", role, c.MasterData, c.SlaveData),
+		Name:    fmt.Sprintf("FSoE %s, safe data: %d from the master, %d from the slave", role, c.MasterData, c.SlaveData),
+		Outputs: pdos(outputPDO, outputSyncManager, other.pduEntries(outputFrame)),
+		Inputs:  pdos(inputPDO, inputSyncManager, own.pduEntries(inputFrame)),
 	}}
-	if c.Role == fsoe.Slave {
+	if c.Slave {
 		m.ParameterSets = [][]esi.Parameter{c.parameters()}
 	}
 	return m
+}
+
+// end is the sender of a PDU, with its octets of safe data.
+type end struct {
+	name string
+	data int
 }
 
 func entry(index uint16, subindex, bits int, name string) esi.Entry {
@@ -75,9 +89,9 @@ func member(first uint16, i, bits int, name string) esi.Entry {
 	return entry(first+uint16(i/perObject), 1+i%perObject, bits, name)
 }
 
-func pduEntries(frame uint16, sender fsoe.Role, data int) []esi.Entry {
+func (e end) pduEntries(frame uint16) []esi.Entry {
 	const command, connID, firstCRC = 1, 2, 3
-	prefix := map[fsoe.Role]string{fsoe.Master: "FSoE Master ", fsoe.Slave: "FSoE Slave "}[sender]
+	prefix, data := "FSoE "+e.name+" ", e.data
 	entries := []esi.Entry{entry(frame, command, 8, prefix+"CMD")}
 	for i := range (data + 1) / 2 {
 		entries = append(entries,
@@ -99,16 +113,17 @@ func word(n int) []byte { return binary.LittleEndian.AppendUint16(nil, uint16(n)
 
 func (c Connection) parameters() []esi.Parameter {
 	const commLength, usualWatchdog = 2, 100 * time.Millisecond
-	app := c.Setup.AppParameters
+	app := c.AppParameters
 	set := []esi.Parameter{
 		{Entry: entry(infoObject, infoCommLength, 16, "Communication parameter length"), Default: word(commLength)},
-		{Entry: entry(infoObject, infoWatchdog, 16, "Watchdog time"), Default: word(int(cmp.Or(c.Setup.Watchdog, usualWatchdog).Milliseconds()))},
+		{Entry: entry(infoObject, infoWatchdog, 16, "Watchdog time"), Default: word(int(cmp.Or(c.Watchdog, usualWatchdog).Milliseconds()))},
 		{Entry: entry(infoObject, infoAppLength, 16, "Application parameter length"), Default: word(len(app))},
 	}
+	header := len(set)
 	// A long set goes in wider fields, so that one mapping object holds it.
 	width := 1 + len(app)/perObject
 	for field := range slices.Chunk(app, width) {
-		i := len(set) - script.ParameterHeader/2
+		i := len(set) - header
 		p := esi.Parameter{Entry: member(parameterObject, i, 8*len(field), fmt.Sprint("Parameter ", i+1)), Default: field}
 		p.DataType = cmp.Or(p.DataType, fmt.Sprintf("ARRAY [0..%d] OF BYTE", len(field)-1))
 		set = append(set, p)

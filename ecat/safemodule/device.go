@@ -36,7 +36,7 @@ type Device struct {
 func Terminal(name string, c Connection) Device {
 	entry := esi.Device{Contents: esi.Contents{Type: name, Name: name}, Product: c.Ident()}
 	// The low word of a revision names a variant.
-	entry.Revision = 1<<16 | uint32(len(c.Setup.AppParameters))
+	entry.Revision = 1<<16 | uint32(len(c.AppParameters))
 	return Device{Entry: entry, Connections: []Connection{c}}
 }
 
@@ -97,7 +97,7 @@ func (d Device) config(parts []esi.Part) subdevice.Config {
 			add(detectedModules, part.Slot+1, binary.LittleEndian.AppendUint32(nil, part.Module.Ident))
 		}
 		for _, set := range part.ParameterSets {
-			address := word(int(d.Connections[part.Slot].Setup.Address))
+			address := word(int(d.Connections[part.Slot].Address))
 			add(set[0].Index, infoAddress, address)
 			if part.Slot == 0 {
 				add(safeAddress, 1, address)
