@@ -17,6 +17,8 @@ const (
 	mostSteered = 3000
 	// idsToLearn is how many session ids it takes to see a constant step.
 	idsToLearn = 4
+	// constantAfter is how often an id has to repeat to be taken for a constant.
+	constantAfter = 600
 	// blindOdds is how many attempts a collision takes that cannot be steered.
 	blindOdds = 1 << 16
 )
@@ -68,10 +70,12 @@ type hunt struct {
 	from    Position
 	targets []target
 
-	began    clock.Time
-	attempts int
+	began             clock.Time
+	attempts, steered int
 	// ids holds the slave's latest session ids, as far as a first reply shows them.
 	ids []uint16
+	// unchanged counts the attempts in a row that have shown the same id.
+	unchanged int
 	// unreachable counts the attempts in a row that no id of ours could have steered.
 	unreachable int
 }
@@ -95,7 +99,7 @@ func (h *hunt) next() (found *collision) {
 // steering reports whether the odds are those of a default run.
 func (h *hunt) steering() bool {
 	_, predictable := h.predict()
-	return (h.t.Width() == 1 || predictable) && !h.hopeless() && h.attempts < mostSteered
+	return (h.t.Width() == 1 || predictable) && !h.hopeless() && h.steered < mostSteered && h.attempts < 4*mostSteered
 }
 
 // hopeless is for a start from Reset, where each attempt meets the same CRCs.
@@ -121,7 +125,7 @@ func (h *hunt) giveUp() {
 	t := h.t
 	switch {
 	case h.hopeless():
-		t.NotApplicable("with %d data octets out and %d in, no right Session PDU can bring about the collision that would tell the editions apart",
+		t.NotApplicable("with %d data octets out and %d in, and the session ids that this slave draws, no right Session PDU can bring about the collision that would tell the editions apart",
 			t.Device.MasterData, t.Device.SlaveData)
 	case !t.Options.Full && t.Width() > 1:
 		t.NotTested("the slave's session ids cannot be predicted, so the collision has to be hunted for, which takes about %v here: run with --full", h.estimate())
@@ -132,16 +136,22 @@ func (h *hunt) giveUp() {
 func (h *hunt) attempt() *collision {
 	t := h.t
 	t.Reach(h.from)
+	if h.idOctets() == 1 && h.attempts > 2*256 { // ids from a clock may be in step with the attempts, and leave out the one needed
+		t.Given(func() { t.Rest(time.Duration(t.Random.IntN(3)) * t.Bench.Timing().Period) })
+	}
 	before := t.Theirs()
 	changes := []Change{Fresh}
 	if id, ok := h.steer(before); ok {
-		changes = append(changes, SessionID(id...))
+		changes, h.steered = append(changes, SessionID(id...)), h.steered+1
 	} else if h.from == InData && t.Options.Full {
 		changes = append(changes, SessionID(byte(t.Random.Uint32()), byte(t.Random.Uint32())))
 	}
 	r := t.Send(fsoe.CmdSession, changes...)
 	t.Given(func() { Expect(r).To(OpenASession()) })
 	h.attempts++
+	if h.unchanged++; len(h.ids) == 0 || h.ids[len(h.ids)-1] != h.word(r.Reply.Data()) {
+		h.unchanged = 0
+	}
 	h.ids = append(h.ids[max(len(h.ids)-idsToLearn+1, 0):], h.word(r.Reply.Data()))
 
 	plain := r.Reply.RightCRC(0, fsoe.Context{LastCRC: r.Sent.CRC(0), Sequence: 1})
@@ -202,7 +212,8 @@ func (h *hunt) steer(before fsoe.PDU) ([]byte, bool) {
 		// Both octets are solved for, and the slave draws its one once in 256 times.
 		var both uint16
 		both, ok = fsoe.SolveWord(func(w uint16) fsoe.CRC { return h.replyCRC(w&0xFF, w>>8) }, goal)
-		if ours, theirs, h.unreachable = both&0xFF, both>>8, h.unreachable+1; ok {
+		ours, theirs, h.unreachable = both&0xFF, both>>8, h.unreachable+1
+		if ok = ok && (h.unchanged < constantAfter || theirs == h.ids[len(h.ids)-1]); ok {
 			h.unreachable = 0
 		}
 	} else if theirs, ok = h.predict(); ok {

@@ -25,7 +25,9 @@ var masterReset = []spec{
 				Expect(t.Send(cmd, OtherConnID)).To(BeReset(fsoe.NoError))
 			})
 		}
-		resetStayKeepsTheTimer(t)
+		if !resetStayKeepsTheTimer(t) {
+			t.Unobserved("the watchdog runs on: %s", TooShortToTell)
+		}
 	}).keepingTheTimer(),
 
 	masterInReset.on(watchdogExpired, "RESET_WD", fsoe.Session, "without an answer, the watchdog opens a session", expires(fsoe.Reset)),
@@ -39,13 +41,18 @@ func answersReset(state fsoe.State) func(*T) {
 		// After the second half of its session id, a new first half is sure to be a change.
 		at := End(state)
 		t.In(at, func() { Expect(t.Send(fsoe.CmdReset)).To(OpenASession()) })
-		t.In(Start(state), func() { Expect(t.Send(fsoe.CmdReset, resetCode(fsoe.WatchdogExpired))).To(OpenASession()) })
+		first := Start(state)
+		if state == fsoe.Session {
+			first = at
+		}
+		t.In(first, func() { Expect(t.Send(fsoe.CmdReset, resetCode(fsoe.WatchdogExpired))).To(OpenASession()) })
 		t.In(at, func() { Expect(t.Send(fsoe.CmdReset, WrongCRC)).To(OpenASession()) })
 	}
 }
 
 // resetStayKeepsTheTimer sends a PDU well into the watchdog time, which must not put the expiry off.
-func resetStayKeepsTheTimer(t *T) {
+// It reports whether a timer that was started again would have looked different.
+func resetStayKeepsTheTimer(t *T) (seen bool) {
 	needsASoundWatchdog(t, fsoe.Reset)
 	t.Attempt(func() {
 		t.Reach(AfterAnError)
@@ -53,6 +60,9 @@ func resetStayKeepsTheTimer(t *T) {
 		timer := t.Timer()
 		t.Dwell()
 		t.Given(func() { Expect(t.Send(fsoe.CmdSession)).To(BeReset(fsoe.NoError)) })
+		restarted := t.TimerOfOurPDU()
 		Expect(t.Starve(timer)).To(OpenASession())
+		seen = !t.CouldBeOf(restarted)
 	})
+	return seen
 }

@@ -25,14 +25,18 @@ var masterSession = []spec{
 				Expect(t.Send(fsoe.CmdSession, spoil, Unanswered)).To(BeIgnored())
 			})
 		}
-		stillTakesTheRightReply(t)
 		needsASoundWatchdog(t, fsoe.Session)
 		t.Attempt(func() {
 			t.Reach(sessionBegun)
-			t.Dwell()
+			before := t.Timer()
+			t.Given(func() { t.RestUntil(min(before.Latest.Add(t.AmpleDwell()), before.Earliest.Add(lastMoment(t)))) })
 			Expect(t.Send(fsoe.CmdSession, WrongCRC, Unanswered)).To(BeIgnored())
 			Expect(t.Starve(t.TimerOfOurPDU())).To(BeReset(fsoe.WatchdogExpired))
+			if t.CouldBeOf(before) {
+				t.NotTested("%s", TooShortToTell) // the row does nothing else
+			}
 		})
+		stillTakesTheRightReply(t)
 	}),
 
 	masterInSession.row("SESSION_STAY1", fsoe.Session, "the first half of the session id is answered with the second",

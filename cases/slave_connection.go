@@ -54,6 +54,7 @@ var slaveConnection = []spec{
 
 	slaveInConnection.row("CONN_FAIL6", fsoe.Reset, "a further Connection PDU with another connection id is refused", func(t *T) {
 		wrongConnID(t, connectionBegun, fsoe.CmdConnection)
+		t.In(lastPartLeft(fsoe.Connection), func() { Expect(t.Send(fsoe.CmdConnection, OtherConnID)).To(BeReset(fsoe.InvalidConnID)) })
 	}, inParts(fsoe.Connection)),
 
 	slaveInConnection.row("CONN_FAIL7", fsoe.Reset, "one Connection PDU too many is unexpected", func(t *T) {

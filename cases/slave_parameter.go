@@ -57,6 +57,7 @@ var slaveParameter = []spec{
 
 	slaveInParameter.row("PARA_FAIL6", fsoe.Reset, "a further Parameter PDU with another connection id is refused", func(t *T) {
 		wrongConnID(t, parameterBegun, fsoe.CmdParameter)
+		t.In(lastPartLeft(fsoe.Parameter), func() { Expect(t.Send(fsoe.CmdParameter, OtherConnID)).To(BeReset(fsoe.InvalidConnID)) })
 	}, inParts(fsoe.Parameter)),
 
 	slaveInParameter.row("PARA_FAIL7", fsoe.Reset, "one Parameter PDU too many is unexpected", func(t *T) {

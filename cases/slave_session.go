@@ -12,6 +12,7 @@ var slaveInSession = table{fsoe.Slave, fsoe.Session}
 var slaveSession = []spec{
 	slaveInSession.row("SESSION_OK", fsoe.Connection, "the first Connection PDU is echoed", func(t *T) {
 		t.In(sessionDone, func() { Expect(t.Send(fsoe.CmdConnection)).To(GoOnWith(fsoe.CmdConnection)) })
+		partIsStored(t)
 	}),
 
 	slaveInSession.row("SESSION_FAIL1", fsoe.Reset, "a Connection PDU with a wrong CRC is refused", func(t *T) {
@@ -54,4 +55,20 @@ var slaveSession = []spec{
 	slaveInSession.row("SESSION_FAIL8", fsoe.Reset, "an undefined command is refused", unknownCommand(fsoe.Session)),
 	slaveInSession.localReset("SESSION_RESET2"),
 	slaveInSession.setDataCommand("SESSION_STAY3"),
+}
+
+// partIsStored goes on to where the connection data is checked. A refusal there may be any of three rows' fault.
+func partIsStored(t *T) {
+	var reply fsoe.PDU
+	t.Works(func() {
+		t.Reach(connectionDone)
+		reply = t.Send(fsoe.CmdParameter).Reply
+	})
+	switch {
+	case reply != nil && reply.Command() == fsoe.CmdParameter:
+	case reply != nil && reply.Command() == fsoe.CmdReset && reply.Code() == fsoe.InvalidConnID:
+		t.Inconclusive("the reply was right, but the stored connection id is refused later, so this row may not have stored its part; see CONN_STAY1 and CONN_OK")
+	default:
+		t.Unobserved("storing the part: the start-up does not get to where it is checked")
+	}
 }

@@ -104,8 +104,8 @@ func takesProcessData(at Position) func(*T) {
 
 // takesFailSafeData is the body of DATA_OK2. The payload shows that the outputs are cleared, not copied.
 func takesFailSafeData(t *T) {
-	for _, payload := range []Change{Data(), t.TestData()} {
-		t.In(InData, func() {
+	clears := func(payload Change) func() {
+		return func() {
 			var live bool
 			t.Given(func() { live = t.SetOutputs() })
 			sent := t.Bench.Now()
@@ -113,8 +113,12 @@ func takesFailSafeData(t *T) {
 			if live {
 				t.CheckOutputs(t.DataIsZero(sent), "FailSafeData")
 			}
-		})
+		}
 	}
+	t.In(InData, clears(Data()))
+	// With no ProcessData just before it, the watchdog's new start is this row's.
+	t.In(InData, func() { Expect(t.Send(fsoe.CmdFailSafeData)).To(BeData()) })
+	t.In(InData, clears(t.TestData()))
 }
 
 // expires is the body of the watchdog rows.

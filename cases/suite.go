@@ -108,5 +108,6 @@ func Limits(role fsoe.Role, testData []byte) []string {
 		allowed = "the bench file has no test_data, so no bit was"
 	}
 	return []string{fmt.Sprintf("Of the safe data sent to the %v, %s ever set, in ProcessData, in FailSafeData and in wrong PDUs in the Data state. "+
-		"Whether the other bits reach the application, and are cleared there, was not tested. Their corruption was tested only from 1 to 0.", role, allowed)}
+		"Whether the other bits reach the application, and are cleared there, was not tested. Their corruption was tested only from 1 to 0. "+
+		"A right Session PDU holds no safe data, so amd1/DATA_RESET2 is free in its session ids.", role, allowed)}
 }

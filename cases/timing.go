@@ -39,8 +39,13 @@ var timing = []spec{
 		title: "a Set Data Command event does not feed the watchdog",
 	},
 	{
-		id: "timing/reset-stay", clause: "7.4.2.1", only: forMasters, covers: []errorClass{delayed}, body: resetStayKeepsTheTimer,
+		id: "timing/reset-stay", clause: "7.4.2.1", only: forMasters, covers: []errorClass{delayed},
 		title: "PDUs that a master meets in Reset do not feed its watchdog",
+		body: func(t *T) {
+			if !resetStayKeepsTheTimer(t) {
+				t.NotTested("%s", TooShortToTell)
+			}
+		},
 	},
 	{
 		id: "timing/no-watchdog-before-data", clause: "7.5.2.2", only: forSlaves, body: noWatchdogBeforeData,
@@ -183,19 +188,24 @@ func unchangedPDU(t *T) {
 }
 
 func requestDoesNotFeed(t *T) {
-	if !t.Quick(benchfile.ProcessData) || t.Watchdog() < 4*t.Reaction() {
-		t.NotTested("the control has to fit into the watchdog time: needs process_data by `send` or `pulse`, and a watchdog of four times reaction_time")
+	if room := t.AmpleDwell() + t.Reaction() + 8*t.Bench.Timing().Period; !t.Quick(benchfile.ProcessData) || t.Watchdog() < room {
+		t.NotTested("the control has to fit into the watchdog time: needs process_data by `send` or `pulse`, and a watchdog of %v or more", room.Round(time.Millisecond))
 	}
-	needsASoundWatchdog(t, fsoe.Data)
-	t.Attempt(func() {
-		t.Reach(InData)
-		timer, shown := t.Timer(), t.Theirs()
-		t.Dwell()
-		if t.Operate(benchfile.ProcessData); !bytes.Equal(shown, t.Theirs()) {
-			t.Disturbed("the device's PDU changed before the control had had its time")
+	for _, state := range timedStates(t) {
+		if state == fsoe.Reset && t.HasControl(benchfile.Acknowledge) {
+			continue // it is not known when the acknowledgement starts the timer
 		}
-		Expect(t.Starve(timer)).To(BeTheExpiry(fsoe.Data))
-	})
+		needsASoundWatchdog(t, state)
+		t.Attempt(func() {
+			t.Reach(Start(state))
+			timer, shown := t.Timer(), t.Theirs()
+			t.Dwell()
+			if t.Operate(benchfile.ProcessData); !bytes.Equal(shown, t.Theirs()) {
+				t.Disturbed("the device's PDU changed before the control had had its time")
+			}
+			Expect(t.Starve(timer)).To(BeTheExpiry(state))
+		})
+	}
 }
 
 // noWatchdogBeforeData starts from Data, so that the slave knows a watchdog time and has had it running.

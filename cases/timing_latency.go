@@ -157,6 +157,9 @@ func judgeSafeTime(t *T, event string, happened clock.Span, y Testimony, lag tim
 	case least > t.Reaction():
 		t.Suspect(breach) // a console can be held up once
 	case most > 2*t.Reaction()+t.Bench.Instruments().Lag(benchfile.SafeData):
+		if lag > t.Reaction() && t.Result.Repeats != nil {
+			t.NotTested("the safe_data probe is %.0f ms behind the device, too much to time the %s; use a faster one, such as input_bits", Millis(lag), t.Outputs())
+		}
 		t.Disturbed("the safe_data probe is too slow to time the %s", t.Outputs())
 	}
 	t.Measure(fmt.Sprintf("%s safe after %s", t.Outputs(), event), max(least, 0), max(most, 0), 0, t.Reaction())

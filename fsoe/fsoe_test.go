@@ -96,7 +96,9 @@ func TestEveryLengthAndEveryFlippedBit(t *testing.T) {
 
 func TestDiagnose(t *testing.T) {
 	ctx := fsoe.Context{LastCRC: 0x1234, Sequence: 9}
-	build := func(ctx fsoe.Context) fsoe.PDU { return fsoe.Build(4, fsoe.CmdProcessData, []byte{1, 2, 3, 4}, 7).Seal(ctx) }
+	build := func(ctx fsoe.Context) fsoe.PDU {
+		return fsoe.Build(4, fsoe.CmdProcessData, []byte{1, 2, 3, 4}, 7).Seal(ctx)
+	}
 	flipped := build(ctx)
 	flipped[6] ^= 0x10
 	for want, p := range map[string]fsoe.PDU{

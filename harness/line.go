@@ -44,8 +44,11 @@ type line struct {
 	// delivered is set once ours has arrived, and answered once theirs has changed since.
 	delivered, answered bool
 	liveAtDelivery      time.Duration
-	watchdog            time.Duration
-	down                error
+	// stallBegan is on the clock, and stallEnded in live time.
+	stallBegan clock.Time
+	stallEnded time.Duration
+	watchdog   time.Duration
+	down       error
 }
 
 // Shown returns the PDUs that the two sides show at present. Nobody changes their octets.
@@ -94,6 +97,7 @@ func (b *Bench) take(e *cycle.Event) (changed bool, err error) {
 		b.Note("%v", l.down)
 		return false, l.down
 	}
+	b.noteStall(e)
 	l.Polled, l.Live, l.Period = e.Sent, e.Live, e.Period
 	if e.Delivered {
 		b.recorder.pdu(b, toDevice, e.Ours, e.Sent, e.OursFrame)

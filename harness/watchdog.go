@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"fsoetest/fsoe"
+	"fsoetest/harness/internal/cycle"
 	"fsoetest/internal/clock"
 )
 
@@ -40,8 +41,32 @@ func (b *Bench) followTimer(before fsoe.PDU) {
 	case isReply && (!fromWatchdog(l.theirs) || l.Seen.Latest < l.Timer.Earliest.Add(l.watchdog-TimerResolution)):
 		l.Timer.Earliest = l.Delivered.Earliest
 	default:
-		l.Timer.Earliest = l.Seen.Earliest.Add(-b.config.Device.ReactionTime)
+		// A device that is paced by the bus may have acted before a stall, and shown it only after.
+		reaction, shown := b.config.Device.ReactionTime, l.Seen.Earliest
+		if l.Live-l.stallEnded < reaction+2*l.Period {
+			shown = min(shown, l.stallBegan)
+		}
+		if l.Timer.Earliest = shown.Add(-reaction); isReply {
+			l.Timer.Earliest = min(l.Timer.Earliest, l.Delivered.Earliest)
+		}
 	}
+}
+
+// noteStall keeps the bounds of the latest stall, or of a row of them.
+func (b *Bench) noteStall(e *cycle.Event) {
+	l := &b.line
+	if e.Sent.Sub(l.Polled)-(e.Live-l.Live) > 2*e.Period {
+		if l.Live-l.stallEnded >= b.config.Device.ReactionTime {
+			l.stallBegan = l.Polled
+		}
+		l.stallEnded = e.Live
+	}
+}
+
+// RestartTimer tells the bench that our latest PDU has started the device's watchdog, though it has no reply.
+func (b *Bench) RestartTimer() {
+	l := &b.line
+	l.Timer = clock.Span{Earliest: l.Delivered.Earliest, Latest: l.Delivered.Latest.Add(b.config.Device.ReactionTime)}
 }
 
 // fromWatchdog reports whether an expiry can make a device show pdu.

@@ -1,6 +1,8 @@
 package slave
 
 import (
+	"bytes"
+
 	"fsoetest/fsoe"
 	"fsoetest/fsoe/script"
 )
@@ -50,14 +52,24 @@ func (p *Peer) Restart() error {
 		if err != nil {
 			return err
 		}
-		if _, theirs = p.link.Shown(); opened {
-			p.Saw(theirs)
+		_, shown := p.link.Shown()
+		if opened && !bytes.Equal(shown, theirs) {
+			p.Saw(shown)
 			return nil
+		}
+		if opened { // but when is not known, as it looks like the session before; an error in between tells them apart
+			inReset := func(pdu fsoe.PDU) bool { return pdu.Command() == fsoe.CmdReset }
+			if _, err := p.link.Provoke(fsoe.Build(p.config.SlaveData, undefined, nil, 0), inReset); err != nil {
+				return err
+			}
 		}
 	}
 	_, theirs := p.link.Shown()
 	e := script.Exchange{State: p.state, Sent: reset, Before: theirs, Reply: theirs, Onward: p.NewSession()}
-	return &script.NotReached{Goal: fsoe.Session, At: e, Mismatch: e.Onward.Check(theirs)}
+	if opensSession(theirs) { // but not in answer to us
+		e.Reply = nil
+	}
+	return &script.NotReached{Goal: fsoe.Session, At: e, Mismatch: e.Onward.Check(e.Reply)}
 }
 
 // otherEvent returns a Reset PDU that differs from Reset(0), since only a changed

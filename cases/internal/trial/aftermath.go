@@ -29,11 +29,12 @@ func (t *T) checkTimer(before Timer, began clock.Time) {
 	expire := func() { Expect(t.Starve(t.Timer())).To(BeTheExpiry(state)) }
 	end := t.deviation(expire)
 	if end == nil {
+		if t.CouldBeOf(before) {
+			t.Unobserved("start of the watchdog: %s", TooShortToTell)
+		}
 		return
 	}
-	least, most := t.Bench.Timing().Seen.Since(before.Span)
-	ranOn := end.mismatch == nil && most >= t.Watchdog()-harness.TimerResolution && least <= t.Watchdog()+t.Reaction() &&
-		t.Bench.Timing().Seen.Latest.Sub(began) < t.Watchdog()*4/5
+	ranOn := end.mismatch == nil && t.CouldBeOf(before) && t.Bench.Timing().Seen.Latest.Sub(began) < t.Watchdog()*4/5
 	if ranOn {
 		end.what += ", a whole watchdog time after the PDU before: the row did not start it again"
 	}

@@ -118,7 +118,17 @@ func (t *T) keepInReset() {
 	if !t.Quick(benchfile.ResetConnection) {
 		t.NotTested("the master leaves Reset as soon as its error is acknowledged; to hold it there, the bench needs a reset_connection control that uses `send` or `pulse`")
 	}
-	t.Given(func() { Expect(t.ResetLocally()).To(BeReset(fsoe.NoError)) })
+	resetLocally := func() { t.Given(func() { Expect(t.ResetLocally()).To(BeReset(fsoe.NoError)) }) }
+	if resetLocally(); t.runsAfterLocalReset {
+		return
+	}
+	for end := t.Bench.Timing().Live + t.Bench.Watchdog() + t.Bench.Patience(); t.Cycle() == nil; {
+		if t.Bench.Timing().Live > end {
+			t.NotTested("the master stands still in Reset until it is acknowledged, and then leaves at once, so the rows of that state cannot be seen")
+		}
+	}
+	t.runsAfterLocalReset = true
+	resetLocally()
 }
 
 // PowerCycle switches the device off and on, and returns once it shows a PDU again.

@@ -14,7 +14,7 @@ func (t *T) canRequestInPassing() bool {
 	switch {
 	case !t.Quick(benchfile.ProcessData):
 		t.Unobserved(effect + "needs a process_data control that uses `send` or `pulse`")
-	case t.selfStarts != nil && *t.selfStarts:
+	case t.selfStarts:
 		t.Unobserved(selfStarting)
 	case t.IsMaster() && t.Bench.Watchdog() < 3*t.Reaction():
 		t.Unobserved(effect + "needs a watchdog of three times reaction_time or more")
@@ -66,11 +66,10 @@ func (t *T) checkRequestWithdrawn() bool {
 // SelfStarts reports whether the device comes to send ProcessData in a new
 // connection although no control has asked for it since the last Reset.
 func (t *T) SelfStarts() bool {
-	if t.selfStarts == nil {
-		t.selfStarts = new(bool)
-		t.Given(func() { t.Attempt(func() { *t.selfStarts = t.watchANewConnection() }) })
+	if !t.selfStarts { // not having seen it proves nothing for the next time
+		t.Given(func() { t.Attempt(func() { t.selfStarts = t.watchANewConnection() }) })
 	}
-	return *t.selfStarts
+	return t.selfStarts
 }
 
 func (t *T) watchANewConnection() bool {

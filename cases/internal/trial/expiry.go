@@ -17,6 +17,8 @@ type Timer struct {
 	blur time.Duration
 }
 
+const stalledWhileTiming = "the bus stalled while the watchdog was being timed"
+
 func width(s clock.Span) time.Duration { return s.Latest.Sub(s.Earliest) }
 
 // Watchdog returns the device's watchdog time, and ends the case if a master has not told it.
@@ -35,18 +37,36 @@ func (t *T) Timer() Timer {
 	return timer
 }
 
-// TimerOfOurPDU returns the start of the watchdog by our latest PDU, where that has no reply.
+// TimerOfOurPDU returns the start of a watchdog that our latest PDU has started, or would have.
 func (t *T) TimerOfOurPDU() Timer {
-	delivered := t.Bench.Timing().Delivered
-	return Timer{clock.Span{Earliest: delivered.Earliest, Latest: delivered.Latest.Add(t.Reaction())}, width(delivered)}
+	timing := t.Bench.Timing()
+	latest := timing.Delivered.Latest.Add(t.Reaction())
+	if timing.Seen.Latest >= timing.Delivered.Earliest { // it has been answered
+		latest = timing.Seen.Latest
+	}
+	return Timer{clock.Span{Earliest: timing.Delivered.Earliest, Latest: latest}, width(timing.Delivered)}
 }
 
 // Dwell lets part of the watchdog time pass, so that a timer which is started
-// again can be told from one that runs on.
+// again can be told from one that runs on. It leaves the device twice the time that its last reply took.
 func (t *T) Dwell() {
-	spare := t.Watchdog() - 2*t.Reaction() - 8*t.Bench.Timing().Period
-	t.Given(func() { t.RestUntil(t.Timer().Latest.Add(min(spare, 2*t.Reaction()+10*time.Millisecond))) })
+	timer, timing := t.Timer(), t.Bench.Timing()
+	spare := max(2*min(timing.Quiet, t.Reaction())+4*timing.Period+2*harness.TimerResolution, t.Watchdog()/5)
+	t.Given(func() { t.RestUntil(min(timer.Latest.Add(t.AmpleDwell()), timer.Earliest.Add(t.Watchdog()-spare))) })
 }
+
+// AmpleDwell is a dwell after which the two timers' expiries cannot overlap.
+func (t *T) AmpleDwell() time.Duration { return 2*t.Reaction() + 10*time.Millisecond }
+
+// CouldBeOf reports whether the latest expiry lies within the limits of a timer that started at other.
+func (t *T) CouldBeOf(other Timer) bool {
+	least, most := t.Bench.Timing().Seen.Since(other.Span)
+	return most >= t.Watchdog()-harness.TimerResolution && least <= t.Watchdog()+t.Reaction()+harness.TimerResolution
+}
+
+// TooShortToTell is the reason why it was not seen whether a watchdog was started again.
+const TooShortToTell = "the watchdog time is too short, beside reaction_time, to tell a timer that was started again from one that ran on; " +
+	"make it three times reaction_time or more"
 
 // Starve holds our PDU, with the bus running, until the watchdog that started
 // at timer has run out. It fails the case if that is surely early or late.
@@ -58,6 +78,9 @@ func (t *T) Starve(timer Timer) Reaction {
 
 	// Stalls after the nominal expiry may have held up the device too.
 	due := t.Bench.Timing()
+	if due.Polled >= timer.Latest.Add(watchdog) {
+		t.Disturbed(stalledWhileTiming)
+	}
 	first, last := due, due
 	for r.Reply == nil && last.Live-due.Live < t.Bench.Patience()+watchdog/2 {
 		if last = t.Bench.Timing(); last.Polled < timer.Latest.Add(watchdog) {
@@ -100,7 +123,7 @@ func (t *T) judgeExpiry(r Reaction, timer Timer, stalled time.Duration) {
 	case least-stalled > latest:
 		breach.Cause = "the watchdog ran out late, or the device takes longer than device.reaction_time says"
 	case least > latest, !sharp && (least < earliest || most > latest):
-		t.Disturbed("the bus stalled while the watchdog was being timed")
+		t.Disturbed(stalledWhileTiming)
 	}
 	t.Measure(fmt.Sprintf("watchdog of %v in %v", watchdog, r.State), least, most, watchdog, watchdog+t.Reaction())
 	if breach.Cause != "" {

@@ -2,6 +2,7 @@ package trial
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/onsi/gomega"
 	"github.com/onsi/gomega/types"
@@ -120,6 +121,7 @@ func (want reply) FailureMessage(actual any) string {
 	// A right reply that equals the PDU before it cannot be seen, and a new session id can make it so.
 	if r.Reply == nil && want(r).Check(r.Before) == nil {
 		end.cause = suspected
+		r.t.pause = 3*r.t.pause + 3*time.Millisecond // in case its ids come from a clock
 		if r.Before.Command() == fsoe.CmdReset {
 			end.cause, end.verdict, end.deviation = decided, harness.Inconclusive, nil
 			end.reason = fmt.Sprintf("the right reply equals %s, which the device showed already, so it could not be seen; "+

@@ -69,7 +69,7 @@ func (t *T) CheckOutputs(c Claim, event string) bool {
 	if y.Contradicts() {
 		end := t.breach(Breach{
 			State: state, Event: event, Expected: fmt.Sprintf("%s of %s", t.Outputs(), c.Value),
-			Actual: fmt.Sprintf("%s of %s", t.Outputs(), y.Shown), Cause: "the safe_data probe does not show " + effect,
+			Actual: fmt.Sprintf("%s of %s", t.Outputs(), y.Shown), Cause: "the safe_data probe, which has to report every change in every state, does not show " + effect,
 		})
 		end.cause, end.lingers = suspected, true
 		panic(end)

@@ -50,7 +50,7 @@ const (
 func (t *T) Row(transition Transition, spec func(*T)) {
 	t.row = &row{Transition: transition}
 	spec(t)
-	if len(t.row.scenes) == 1 && !t.askedTheOperator() {
+	if len(t.row.scenes) == 1 && !t.askedTheOperator() && !t.Options.Full {
 		t.play(t.row.scenes[0], onStateAndTimer)
 	}
 }
@@ -61,13 +61,18 @@ func (t *T) askedTheOperator() bool {
 
 // In takes the device to at and runs stimulus, which checks the reply. Then it
 // checks what else the row does: the probes, the next state, its counters, its watchdog.
+// By default the first two stimuli share the costly checks between them; with --full each has them all.
 func (t *T) In(at script.Position, stimulus func()) {
 	s := scene{at, stimulus}
 	t.row.scenes = append(t.row.scenes, s)
-	switch len(t.row.scenes) {
-	case 1:
+	switch {
+	case t.Options.Full:
+		if t.play(s, onDataCommand); !t.askedTheOperator() {
+			t.play(s, onStateAndTimer)
+		}
+	case len(t.row.scenes) == 1:
 		t.play(s, onDataCommand)
-	case 2:
+	case len(t.row.scenes) == 2:
 		t.play(s, onStateAndTimer)
 	default:
 		t.play(s, onCounters)
@@ -156,7 +161,7 @@ func (t *T) checkNextExchange(thorough, requested bool) {
 		return
 	}
 	if end = t.deviation(func() { t.WalkOn(InData) }); end != nil {
-		if t.Works(func() { t.Reach(InData) }) {
+		if t.Works(t.waysTo(fsoe.Session, func() { t.WalkOn(InData) })...) {
 			t.failAfterTheRow(end)
 		}
 		t.Unobserved("the start-up after the row: the device gets through no start-up at all")

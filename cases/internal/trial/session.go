@@ -53,8 +53,10 @@ type Session struct {
 
 	current   *T
 	witnesses map[benchfile.Probe]*witness
-	// selfStarts is nil until it is known whether the application asks for ProcessData by itself.
-	selfStarts *bool
+	// selfStarts is set once the application has been seen to ask for ProcessData by itself.
+	selfStarts bool
+	// runsAfterLocalReset is set once a master that needs its errors acknowledged has been seen to go on after a local reset.
+	runsAfterLocalReset bool
 }
 
 // NewSession returns a session that has not yet spoken to the device.

@@ -82,7 +82,7 @@ func (t *T) showAnError() {
 
 // WalkOn goes on with the present start-up as far as goal.
 func (t *T) WalkOn(goal script.Position) {
-	if at, _ := t.peer.Where(); t.IsMaster() && at.State == fsoe.Reset {
+	if at, _ := t.peer.Where(); t.IsMaster() && at.State == fsoe.Reset && t.acknowledged < t.Bench.Timing().Seen.Latest {
 		t.acknowledge()
 	}
 	t.must(t.peer.WalkOn(goal))
@@ -115,12 +115,18 @@ func (t *T) Ours() fsoe.PDU {
 
 // Send sends cmd, right in every field but for the changes.
 func (t *T) Send(cmd fsoe.Command, changes ...script.Change) Reaction {
+	if t.pause > 0 && t.IsMaster() && cmd == fsoe.CmdReset && t.Where() == script.Start(fsoe.Session) {
+		t.Rest(min(t.pause, t.Bench.Watchdog()/3))
+	}
 	e, err := t.peer.Send(cmd, changes...)
 	if errors.Is(err, harness.ErrUnprompted) {
 		panic(t.unprompted())
 	}
 	t.must(err)
 	t.lastSent = e.Sent
+	if t.IsMaster() && e.Reply == nil && e.State == fsoe.Session && e.Sent.Command() == fsoe.CmdSession {
+		t.Bench.RestartTimer() // SESSION_STAY2
+	}
 	return Reaction{Exchange: e, t: t}
 }
 

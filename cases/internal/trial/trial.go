@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"fsoetest/fsoe"
 	"fsoetest/fsoe/script"
@@ -29,6 +30,8 @@ type T struct {
 	pending *stop
 	// doubt turns a pass into inconclusive.
 	doubt string
+	// pause precedes a Reset PDU to a master whose new session id could not be told from its last.
+	pause time.Duration
 	// detour is set once the usual way to a start state has failed.
 	detour bool
 	// aside is set while a check serves another one, and leaves no measurement.
@@ -175,12 +178,19 @@ func (t *T) Attempt(body func()) {
 			panic(end)
 		default:
 			if disturbances++; disturbances == mostDisturbances {
-				t.Inconclusive("%s, %d times in a row; use a quieter host or a longer watchdog, and check the link with `fsoetest doctor`", end.reason, disturbances)
+				t.Inconclusive("%s, %d times in a row; %s", end.reason, disturbances, t.remedy())
 			}
 		}
 		t.Result.Measurements, t.Result.Stimuli = t.Result.Measurements[:measured], stimuli
 		t.repeat(end.reason)
 	}
+}
+
+func (t *T) remedy() string {
+	if watchdog := t.Bench.Watchdog(); watchdog != 0 && watchdog < 2*t.Reaction() {
+		return fmt.Sprintf("a watchdog of %v leaves little room for a reaction_time of %v, so raise the one or lower the other", watchdog, t.Reaction())
+	}
+	return "use a quieter host or a longer watchdog, and check the link with `fsoetest doctor`"
 }
 
 func (t *T) repeat(reason string) {

@@ -110,15 +110,18 @@ func (t *T) Consult(c Claim) Testimony {
 		return y
 	}
 	latest, known := instruments.Latest(c.Probe)
-	y.Shown = latest.Text
+	if y.Shown == "" {
+		y.Shown = latest.Text
+	}
 	switch trouble := instruments.Trouble(c.Probe, c.Since); {
+	case y.Blind != "":
 	case trouble != "":
 		y.Blind = fmt.Sprintf("the %s probe cannot be trusted: %s", c.Probe, trouble)
 	case !known:
 		y.Blind = fmt.Sprintf("the %s probe has given no value; compare its pattern with serial.log", c.Probe)
 	case latest.Value == "":
 		y.Blind = fmt.Sprintf("the %s probe gives %q, which is not understood; translate it with `map`", c.Probe, latest.Text)
-	case y.Moved && c.Probe != benchfile.SafeData && (w.samples < promptAfter || 2*(w.lag+instruments.Lag(c.Probe)) > stayed):
+	case y.Moved && c.Probe != benchfile.SafeData && (w.samples < promptAfter || 2*(w.lag+instruments.Lag(c.Probe)) >= stayed):
 		y.TooSlow, y.Blind = true, fmt.Sprintf("the %s probe is too slow for a state that the device leaves by itself", c.Probe)
 	case instruments.Heard(c.Probe) < c.Since:
 		if y.Moved = true; !t.stir(c.Probe) {
@@ -147,27 +150,44 @@ func (t *T) await(c Claim, w *witness) (y Testimony, stayed time.Duration) {
 	if !w.missed && (!t.IsMaster() || w.samples < promptAfter) {
 		patience += slowConsole
 	}
-	asked, looked := t.Bench.Now(), harness.Reading{}
-	for end := t.Bench.Timing().Live + patience; t.Bench.Timing().Live < end; {
+	asked, looked := t.Bench.Timing().Live, harness.Reading{}
+	at, known := t.peer.Where()
+	leaves := t.IsMaster() && (!known || at.State != fsoe.Data)
+	expiry, _ := t.Bench.Expiry()
+	for waited := time.Duration(0); waited < patience; waited = t.Bench.Timing().Live - asked {
+		// The console may tell of an expiry before the PDU does.
+		if !y.Moved && (!leaves || t.Bench.Now() < expiry) {
+			stayed = waited
+		}
 		if latest, ok := instruments.Latest(c.Probe); ok && latest != looked {
+			before := looked
 			looked = latest
-			if y.At, y.Confirmed = t.firstToHold(c, latest); y.Confirmed {
-				if y.At >= c.Since {
-					w.lag, w.samples = max(w.lag, y.At.Sub(asked)), w.samples+1
-				}
-				return y, stayed
+			if at, held := t.firstToHold(c, latest); held {
+				return t.weigh(c, w, Testimony{At: at, Moved: y.Moved, Shown: before.Text}, waited, stayed), stayed
 			}
 		}
-		if !y.Moved {
-			stayed = t.Bench.Now().Sub(asked)
-		}
-		if at, known := t.peer.Where(); c.Starving || y.Moved || t.IsMaster() && (!known || at.State != fsoe.Data) {
+		if c.Starving || leaves {
 			y.Moved = t.Cycle() != nil || y.Moved
 		} else {
 			t.Linger()
 		}
 	}
 	return y, stayed
+}
+
+// weigh decides what a right value proves that took so long to show. A master
+// soon takes rows of its own, and those may clear the inputs that the row under test kept.
+func (t *T) weigh(c Claim, w *witness, y Testimony, took, stayed time.Duration) Testimony {
+	switch afterMove := took > stayed && t.IsMaster() && allZeroDigits(c); {
+	case afterMove && took > t.Reaction()+2*w.lag:
+	case afterMove && took+3*t.Bench.Timing().Period >= stayed+w.lag:
+		y.Blind = "the master takes its next row before the safe_data probe can show this one; give it a longer watchdog"
+	default:
+		if y.Confirmed = true; y.At >= c.Since {
+			w.lag, w.samples = max(w.lag, took), w.samples+1
+		}
+	}
+	return y
 }
 
 func (t *T) firstToHold(c Claim, latest harness.Reading) (clock.Time, bool) {
