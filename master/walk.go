@@ -42,11 +42,12 @@ func (p *Peer) Restart() error {
 	inReset := func(pdu fsoe.PDU) bool { return pdu.Command() == fsoe.CmdReset && !acknowledged(pdu) }
 
 	ours, theirs := p.link.Shown()
-	done := !p.lost && bytes.Equal(ours, reset) && acknowledged(theirs)
+	resting := !p.lost && acknowledged(theirs)
+	done := resting && ours.Command() == fsoe.CmdReset
 	p.lost = true
 	for try := 0; !done && try < 2; try++ {
-		if ours, _ = p.link.Shown(); bytes.Equal(ours, reset) {
-			// Only a changed PDU is an event, and this one ends a connection in every state.
+		if ours, _ = p.link.Shown(); bytes.Equal(ours, reset) || resting && try == 0 {
+			// Only a changed PDU is an event, in either direction. This one ends a connection in every state.
 			if _, err := p.link.Provoke(fsoe.Build(p.config.MasterData, undefined, nil, 0), inReset); err != nil {
 				return err
 			}
