@@ -15,6 +15,7 @@ import (
 const (
 	// queueLength is ample: idle cycles share a place, and a device changes its PDU only in reply or on a timeout.
 	queueLength = 256
+	fewestProcs = 6
 	maxFrame    = 1536
 )
 
@@ -38,6 +39,9 @@ type thread struct {
 
 // Threaded returns a running Driver for real time.
 func Threaded(t transport.Transport, cycle time.Duration, first []byte, theirsSize int) Driver {
+	// This thread and the serial readers keep their place in the scheduler while they wait in
+	// the kernel. Without spare places, the spec would often miss the next cycle waiting for one.
+	runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), fewestProcs))
 	th := &thread{
 		stepper: newStepper(t, clock.Real{}, cycle, first, theirsSize),
 		ready:   make(chan struct{}, 1), ours: bytes.Clone(first),
