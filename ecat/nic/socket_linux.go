@@ -25,6 +25,11 @@ const (
 // socket is a packet socket used through bare system calls: the runtime's poller allocates,
 // and rounds deadlines up to a millisecond.
 type socket struct {
+	stampRequest struct {
+		header unix.Cmsghdr
+		flags  uint32
+	}
+
 	fd        int
 	clock     clock.Real
 	stamps    stampConverter
@@ -56,8 +61,12 @@ func openSocket(link *net.Interface) (*socket, error) {
 	}
 	// Without timestamps, the clock is read around each call.
 	_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_TIMESTAMPING, unix.SOF_TIMESTAMPING_SOFTWARE|
-		unix.SOF_TIMESTAMPING_RX_SOFTWARE|unix.SOF_TIMESTAMPING_TX_SOFTWARE|unix.SOF_TIMESTAMPING_OPT_TSONLY)
-	return &socket{fd: fd}, nil
+		unix.SOF_TIMESTAMPING_RX_SOFTWARE|unix.SOF_TIMESTAMPING_OPT_TSONLY)
+	s := &socket{fd: fd}
+	s.stampRequest.header = unix.Cmsghdr{Level: unix.SOL_SOCKET, Type: unix.SO_TIMESTAMPING}
+	s.stampRequest.header.SetLen(unix.CmsgLen(int(unsafe.Sizeof(s.stampRequest.flags))))
+	s.stampRequest.flags = unix.SOF_TIMESTAMPING_TX_SOFTWARE
+	return s, nil
 }
 
 // detach returns a descriptor that the runtime's poller does not watch once conn is closed.
@@ -85,12 +94,27 @@ func (s *socket) boundTo(link *net.Interface) bool {
 }
 
 func (s *socket) send(frame []byte) (clock.Time, error) {
+	s.vector.Base = unsafe.SliceData(frame)
+	s.vector.SetLen(len(frame))
+	s.header = unix.Msghdr{Iov: &s.vector, Iovlen: 1}
+	// Fetching the time of departure is free while a real bus is busy, but holds up a far end that answers within microseconds.
+	stamped := !s.quick
+	if stamped {
+		s.header.Control = (*byte)(unsafe.Pointer(&s.stampRequest))
+		s.header.SetControllen(int(s.stampRequest.header.Len))
+	}
 	sent := s.clock.Now()
 	// The socket never blocks, so the runtime need not be told of the call.
-	_, _, errno := unix.RawSyscall(unix.SYS_WRITE, uintptr(s.fd), uintptr(unsafe.Pointer(unsafe.SliceData(frame))), uintptr(len(frame)))
+	_, _, errno := unix.RawSyscall(unix.SYS_SENDMSG, uintptr(s.fd), uintptr(unsafe.Pointer(&s.header)), 0)
 	// A full queue loses the frame, as the cable may.
 	if errno != 0 && errno != unix.ENOBUFS && errno != unix.EAGAIN {
 		return sent, errno
+	}
+	if !stamped {
+		if s.lastSent = sent; sent >= s.eagerFrom {
+			s.yield(sent)
+		}
+		return sent, nil
 	}
 	// A stamp may be that of an earlier frame, but this one did not leave before it.
 	if stamp, ok := s.takeSendStamp(); ok {
