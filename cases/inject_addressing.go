@@ -12,7 +12,7 @@ import (
 var commandsAndAddresses = slices.Concat(
 	forEachState(spec{
 		id: "inject/unknown-commands", clause: "7.1.2", covers: []errorClass{masqueraded}, needs: []need{unattended},
-		title: "the 250 undefined commands are refused",
+		title: "undefined commands are refused",
 	}, allUnknownCommands),
 	[]spec{
 		{
@@ -67,6 +67,7 @@ func allUnknownCommands(t *T, state fsoe.State) {
 			})
 		}
 	}
+	t.Finding("%d of the 250 undefined commands were sent.", t.Result.Stimuli)
 }
 
 // nearlyKnown reports whether cmd is one bit from a defined command, or all zeros or ones.

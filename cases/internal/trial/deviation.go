@@ -24,11 +24,16 @@ func (t *T) deviate(e script.Exchange, event string, m *script.Mismatch) *stop {
 		d.Actual = t.Bench.Cite(t.Device.Role, e.Before)
 		d.Actual.Text = "no reply; it went on showing " + d.Actual.Text
 	}
-	what := fmt.Sprintf("in %v, on %s: expected %s, got %s; %s", e.State, event, brief(m), briefly(e.Reply), m.Cause)
+	what := fmt.Sprintf("in %v, on %s: expected %s, got %s; %s", e.State, event, brief(m), briefly(e.Reply)+flaws[m.Field], m.Cause)
 	return &stop{
 		cause: deviated, verdict: harness.Fail, reason: what, what: what,
 		deviation: d, steps: t.Bench.Steps(), exchange: e, mismatch: m,
 	}
+}
+
+// flaws tells a reply from the right one where their commands are the same.
+var flaws = map[script.Field]string{
+	script.CRCField: " with a wrong CRC", script.ConnIDField: " with another connection id", script.ZerosField: " with stray bits",
 }
 
 func brief(m *script.Mismatch) string {

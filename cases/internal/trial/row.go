@@ -208,7 +208,7 @@ func showsWrongCounters(end *stop) bool {
 		return false
 	}
 	if reply.Command() == fsoe.CmdReset {
-		return reply.Valid(fsoe.Fresh()) && reply.Code() != fsoe.UnknownCommand
+		return reply.Valid(fsoe.Fresh()) && reply.Code() != fsoe.UnknownCommand && reply.Code() != fsoe.WatchdogExpired
 	}
 	const near = 2
 	inherited := end.exchange.Sent.CRC(0)
