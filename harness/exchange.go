@@ -1,7 +1,6 @@
 package harness
 
 import (
-	"bytes"
 	"errors"
 	"time"
 
@@ -132,8 +131,6 @@ func (b *Bench) Wait(d time.Duration) (fsoe.PDU, error) {
 // sendReset leaves the device with Reset(0), for long enough to act on it.
 func (b *Bench) sendReset() {
 	device := b.config.Device
-	if reset := fsoe.ResetPDU(device.DataLen(device.Role.Other()), fsoe.NoError); !bytes.Equal(b.line.ours, reset) {
-		// Whatever comes of it, there is nothing more to try.
-		_, _ = b.Provoke(reset, func(fsoe.PDU) bool { return true })
-	}
+	// Whatever comes of it, there is nothing more to try.
+	_, _ = b.Provoke(fsoe.ResetPDU(device.DataLen(device.Role.Other()), fsoe.NoError), func(fsoe.PDU) bool { return true })
 }

@@ -21,18 +21,10 @@ func (p *Peer) receive(pdu fsoe.PDU) {
 
 // total returns the length of state's transfer. That of the parameters stands in their own header.
 func (p *Peer) total(state fsoe.State) int {
-	switch state {
-	case fsoe.Session:
-		return script.SessionOctets
-	case fsoe.Connection:
-		return script.ConnectionOctets
-	case fsoe.Parameter:
-		if header := p.received[state]; len(header) >= script.ParameterHeader {
-			return script.ParameterHeader + int(word(header, script.AppLengthOffset))
-		}
-		return script.ParameterHeader + len(p.Setup().AppParameters)
+	if header := p.received[state]; state == fsoe.Parameter && len(header) >= script.ParameterHeader {
+		return script.ParameterHeader + int(word(header, script.AppLengthOffset))
 	}
-	return 0
+	return p.Setup().Octets(state)
 }
 
 func (p *Peer) parts() int { return script.Parts(p.total(p.state), p.width()) }

@@ -87,6 +87,22 @@ func TestARunThatIsCutShortLeavesItsFiles(t *testing.T) {
 	}
 }
 
+func TestARunOutlivesTheReaderOfItsProgress(t *testing.T) {
+	p := buildProgram(t)
+	reader, writer, err := os.Pipe()
+	if err == nil {
+		err = reader.Close()
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	demo := exec.Command(p.path, "demo", "--only", "slave/RESET_OK", "--out", "out")
+	demo.Dir, demo.Stderr = p.dir, writer
+	if err := demo.Run(); err != nil || !p.record("out").Complete {
+		t.Errorf("with a closed pipe for standard error: %v", err)
+	}
+}
+
 func TestADeadOrWrongBenchGetsOneMessage(t *testing.T) {
 	if !netnstest.Enter(t) {
 		return

@@ -4,7 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"os"
+	"os/signal"
 	"path/filepath"
+	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -65,6 +68,8 @@ func newFolderName() string {
 
 // carryOut runs the plan and gives its exit code.
 func (f *runFlags) carryOut(bench *harness.Bench, plan run.Plan) error {
+	// A reader of the progress that goes away must not end the process before the device is left safe.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	limits := &bench.Config().Limits
 	if f.soak > 0 {
 		limits.Soak = f.soak

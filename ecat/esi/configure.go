@@ -7,8 +7,8 @@ import (
 	"strings"
 )
 
-// MaxModules is the most modules that the lists 0xF030 and 0xF050 can hold.
-const MaxModules = 255
+// maxModules is the most modules that the lists 0xF030 and 0xF050 can hold.
+const maxModules = 255
 
 // Part is a device or one of its modules, with every index at its final place.
 type Part struct {
@@ -27,8 +27,8 @@ func (f *File) Module(ident uint32) *Module {
 	return nil
 }
 
-// Takes reports whether m fits the slot.
-func (s Slot) Takes(m *Module) bool {
+// takes reports whether m fits the slot.
+func (s Slot) takes(m *Module) bool {
 	return slices.Contains(s.Idents, m.Ident) || m.Class != "" && slices.Contains(s.Classes, m.Class)
 }
 
@@ -36,7 +36,7 @@ func (s Slot) Takes(m *Module) bool {
 func (d *Device) DefaultModules() []uint32 {
 	var idents []uint32
 	for _, slot := range d.Slots {
-		for range min(max(1, slot.Min), MaxModules-len(idents)) {
+		for range min(max(1, slot.Min), maxModules-len(idents)) {
 			idents = append(idents, slot.Default)
 		}
 	}
@@ -50,7 +50,7 @@ func (d *Device) DefaultModules() []uint32 {
 func (d *Device) ModulesWith(m *Module) []uint32 {
 	idents, place := d.DefaultModules(), 0
 	for _, slot := range d.Slots {
-		if slot.Takes(m) && place < MaxModules {
+		if slot.takes(m) && place < maxModules {
 			idents = append(idents, make([]uint32, max(0, place+1-len(idents)))...)
 			idents[place] = m.Ident
 			return idents
@@ -106,7 +106,7 @@ type slotWalk struct {
 func (w *slotWalk) next(m *Module) Slot {
 	for len(w.slots) > 1 {
 		slot := w.slots[0]
-		if w.used < max(1, slot.Min) || w.used < slot.Max && (m == nil || slot.Takes(m)) {
+		if w.used < max(1, slot.Min) || w.used < slot.Max && (m == nil || slot.takes(m)) {
 			break
 		}
 		w.slots, w.used = w.slots[1:], 0

@@ -3,6 +3,8 @@ package script
 import (
 	"encoding/binary"
 	"time"
+
+	"fsoetest/fsoe"
 )
 
 // Setup is what a master tells a slave in a start-up.
@@ -23,6 +25,13 @@ const (
 
 // commParameterOctets is the length of the one communication parameter, the watchdog.
 const commParameterOctets = 2
+
+// Octets returns the length of state's transfer.
+func (s Setup) Octets(state fsoe.State) int {
+	return [fsoe.Data + 1]int{
+		fsoe.Session: SessionOctets, fsoe.Connection: ConnectionOctets, fsoe.Parameter: ParameterHeader + len(s.AppParameters),
+	}[state]
+}
 
 // ConnectionData returns the transfer of the Connection state.
 func (s Setup) ConnectionData() []byte { return words(s.ConnID, s.Address) }

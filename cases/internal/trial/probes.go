@@ -16,8 +16,8 @@ func (s *Session) Outputs() string {
 	return "outputs"
 }
 
-// BlindToOutputs says what the bench lacks for seeing the outputs change, if anything.
-func (s *Session) BlindToOutputs() string {
+// blindToOutputs says what the bench lacks for seeing the outputs change, if anything.
+func (s *Session) blindToOutputs() string {
 	switch {
 	case !s.HasProbe(benchfile.SafeData) && !s.HasTestData():
 		return "needs a safe_data probe and device.test_data"
@@ -36,7 +36,7 @@ func (s *Session) HasTestData() bool { return !allZero(s.Device.TestData) }
 func (t *T) SetOutputs() bool {
 	began := t.Bench.Now()
 	t.Feed(fsoe.CmdProcessData, t.TestData())
-	blind := t.BlindToOutputs()
+	blind := t.blindToOutputs()
 	if blind == "" {
 		y := t.Consult(DataIs(t.Device.TestData, began))
 		if y.Confirmed {
@@ -59,7 +59,7 @@ func (t *T) CheckOutputs(c Claim, event string) bool {
 	if allZeroDigits(c) {
 		effect = t.Outputs() + " := 0"
 	}
-	if blind := t.BlindToOutputs(); blind != "" {
+	if blind := t.blindToOutputs(); blind != "" {
 		t.Unobserved("%s: %s", effect, blind)
 		return false
 	}
@@ -82,7 +82,7 @@ func (t *T) CheckOutputs(c Claim, event string) bool {
 
 // CheckOutputsStayZero watches the safe_data probe for as long as a value could take to show.
 func (t *T) CheckOutputsStayZero(since clock.Time, event string) {
-	if t.BlindToOutputs() != "" {
+	if t.blindToOutputs() != "" {
 		return
 	}
 	instruments, zero, state := t.Bench.Instruments(), t.DataIsZero(since), t.Where().State

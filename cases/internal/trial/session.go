@@ -116,17 +116,7 @@ func (s *Session) Setup() script.Setup {
 }
 
 // Octets returns the length of state's transfer.
-func (s *Session) Octets(state fsoe.State) int {
-	switch state {
-	case fsoe.Session:
-		return script.SessionOctets
-	case fsoe.Connection:
-		return script.ConnectionOctets
-	case fsoe.Parameter:
-		return script.ParameterHeader + len(s.Setup().AppParameters)
-	}
-	return 0
-}
+func (s *Session) Octets(state fsoe.State) int { return s.Setup().Octets(state) }
 
 // Parts returns how many PDUs state's transfer takes.
 func (s *Session) Parts(state fsoe.State) int { return script.Parts(s.Octets(state), s.Width()) }
