@@ -113,7 +113,7 @@ func (h *hunt) mayGoOn() bool {
 		return false
 	}
 	spent, limit := h.t.Bench.Now().Sub(h.began), h.t.Bench.Config().Limits.Hunt
-	h.t.Progress(float64(spent)/float64(limit), fmt.Sprintf("hunting a collision: one takes %v on average, the limit is %v", h.estimate(), limit))
+	h.t.Progress(float64(spent)/float64(limit), fmt.Sprintf("%v left; a collision takes %v on average", (limit-spent).Round(time.Second), h.estimate()))
 	return spent < limit
 }
 
@@ -130,7 +130,11 @@ func (h *hunt) giveUp() {
 	case !t.Options.Full && t.Width() > 1:
 		t.NotTested("the slave's session ids cannot be predicted, so the collision has to be hunted for, which takes about %v here: run with --full", h.estimate())
 	}
-	t.Inconclusive("the collision that would tell the editions apart did not occur in %d attempts; run again with --full, or with a longer --hunt-limit", h.attempts)
+	remedy := "run again with --full"
+	if t.Options.Full {
+		remedy = fmt.Sprintf("one takes %v on average, so allow a longer --hunt-limit", h.estimate())
+	}
+	t.Inconclusive("the collision that would tell the editions apart did not occur in %d attempts; %s", h.attempts, remedy)
 }
 
 func (h *hunt) attempt() *collision {

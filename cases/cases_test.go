@@ -2,6 +2,7 @@ package cases_test
 
 import (
 	"context"
+	"flag"
 	"os"
 	"os/signal"
 	"syscall"
@@ -23,6 +24,7 @@ func TestCases(t *testing.T) {
 	ctx, stop := signal.NotifyContext(t.Context(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	if path := os.Getenv("FSOETEST_BENCH"); path != "" {
+		keepOutOfTheCache()
 		config, err := benchfile.Load(path)
 		if err != nil {
 			t.Fatal(err)
@@ -36,6 +38,14 @@ func TestCases(t *testing.T) {
 		}
 	}
 	ginkgo.RunSpecs(t, "FSoE conformance")
+}
+
+// keepOutOfTheCache stops `go test` from repeating this result for a device that
+// may have changed. It stores none without the log of what the test has read.
+func keepOutOfTheCache() {
+	if log := flag.Lookup("test.testlogfile"); log != nil && log.Value.String() != "" {
+		_ = os.Remove(log.Value.String()) // where that fails, -count=1 is the remedy
+	}
 }
 
 // describe opens the bench for the first spec that runs, and closes it with the test.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+	"time"
 
 	. "fsoetest/cases/internal/trial"
 	"fsoetest/fsoe"
@@ -74,7 +75,7 @@ func forceCollision(t *T, sender fsoe.Role, last func(move)) {
 		case spent > limit:
 			t.Inconclusive("no collision came about in %d exchanges; hold the device's data steady, or allow a longer --hunt-limit", exchanges)
 		default:
-			t.Progress(float64(spent)/float64(limit), fmt.Sprintf("hunting a collision: one takes 65536 exchanges on average, the limit is %v", limit))
+			t.Progress(float64(spent)/float64(limit), fmt.Sprintf("%v left; a collision takes 65536 exchanges", (limit-spent).Round(time.Second)))
 		}
 	}
 }

@@ -1,9 +1,6 @@
 package cases
 
 import (
-	"bytes"
-	"fmt"
-
 	. "fsoetest/cases/internal/trial"
 	"fsoetest/fsoe"
 	. "fsoetest/fsoe/script"
@@ -39,12 +36,12 @@ var order = []spec{
 	{
 		id: "inject/session-ids", clause: "7.1.3.7", covers: []errorClass{stale},
 		title: "the device's session ids are not the same at each start",
-		body:  func(t *T) { sessionIDsDiffer(t, 8, "starts", func() { t.Reach(InReset) }) },
+		body:  sessionIDsDiffer,
 	},
 	{
 		id: "inject/session-ids-after-power-on", clause: "7.1.3.7", covers: []errorClass{stale}, needs: []need{control(benchfile.PowerCycle)},
 		title: "the device's first session id is not the same after each power-on",
-		body:  func(t *T) { sessionIDsDiffer(t, 3, "power cycles", func() { t.PowerCycle(nil) }) },
+		body:  sessionIDsDifferAfterPowerOn,
 	},
 	{
 		id: "inject/sequence-wrap", clause: "7.1.3.4", covers: []errorClass{reordered}, needs: []need{full}, body: sequenceWrap,
@@ -163,30 +160,6 @@ func replayedStartUp(t *T) {
 		}
 		t.Judged()
 	})
-}
-
-func sessionIDsDiffer(t *T, starts int, what string, prepare func()) {
-	var ids [][]byte
-	for range starts {
-		t.Attempt(func() {
-			prepare()
-			t.Reach(sessionBegun)
-			id := t.Theirs().Data()[:min(t.Width(), SessionOctets)]
-			if t.Width() == 1 {
-				t.WalkOn(sessionDone)
-				id = append(id, t.Theirs().Data()[0])
-			}
-			ids = append(ids, id)
-			t.Judged()
-		})
-	}
-	t.Finding("Session ids of %d %s, low octet first: %x.", starts, what, ids)
-	if bytes.Equal(bytes.Join(ids, nil), bytes.Repeat(ids[0], starts)) {
-		t.Fail(Breach{
-			State: fsoe.Session, Event: fmt.Sprintf("%d %s", starts, what), Expected: "session ids that differ", Actual: fmt.Sprintf("%x each time", ids[0]),
-			Cause: "where the session id repeats, a recorded start-up can be played again",
-		})
-	}
 }
 
 func sequenceWrap(t *T) { exchangeData(t, 1<<16+16) }

@@ -157,6 +157,7 @@ func requestEndsWithTheConnection(t *T) {
 	if t.Device.RepeatsDataRequest {
 		t.NotApplicable("the bench file declares that the application asks for ProcessData again after a reset")
 	}
+	needsAWorkingRequest(t)
 	firstCommandAfter := func(c benchfile.Control) fsoe.Command {
 		t.Reach(InData)
 		t.Request(c)

@@ -1,8 +1,6 @@
 package cases
 
 import (
-	"time"
-
 	. "fsoetest/cases/internal/trial"
 	"fsoetest/fsoe"
 	. "fsoetest/fsoe/script"
@@ -46,10 +44,7 @@ func ledSpec(name, title string, body func(*T), needs ...need) spec {
 	return spec{
 		id: "led/" + name, clause: "9.1.2.2", title: title, needs: append([]need{hasLED, probe(benchfile.LED)}, needs...),
 		body: func(t *T) {
-			// A look lasts seconds, and one stall of the host that trips the watchdog spoils it.
-			setup := t.Setup()
-			setup.Watchdog = max(setup.Watchdog, min(t.Device.WatchdogMax, time.Second))
-			t.Offer(setup)
+			offerALongWatchdog(t)
 			body(t)
 			// Left in another state, a slave is parked by an error, which the next case would have to wait out.
 			if !t.IsMaster() && t.Where().State != fsoe.Reset {

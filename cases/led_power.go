@@ -20,7 +20,7 @@ func offBeforeReset(t *T) {
 			if !ask(t, "The device is switched off and on next. Are you watching its FSoE STATUS LED?", func() { t.Cycle() }) {
 				t.NotTested("the operator was not watching the LED; run the case again")
 			}
-			t.PowerCycle(nil)
+			t.PowerCycle(func() {})
 			judgeByEye(t, "Did the LED stay dark from power-on until the device had started?", led.Off, event, func() { t.Cycle() })
 		})
 		return

@@ -2,6 +2,7 @@ package cases
 
 import (
 	"fmt"
+	"time"
 
 	. "fsoetest/cases/internal/trial"
 	"fsoetest/fsoe"
@@ -34,7 +35,17 @@ func control(name benchfile.Control) need {
 		if t.IsMaster() && t.ByHand(name) && t.Result.From != "" && t.Result.From != fsoe.Data.String() {
 			t.NotTested("a master does not stay in this state for the operator: controls.%s needs `send`, `pulse` or `run`", name)
 		}
+		if t.ByHand(name) {
+			offerALongWatchdog(t)
+		}
 	}}
+}
+
+// offerALongWatchdog is for connections that have to last seconds, and that one stall of the host would spoil.
+func offerALongWatchdog(t *T) {
+	setup := t.Setup()
+	setup.Watchdog = max(setup.Watchdog, min(t.Device.WatchdogMax, time.Second))
+	t.Offer(setup)
 }
 
 func probe(name benchfile.Probe) need {
@@ -55,6 +66,12 @@ var (
 	testData = need{"test_data", func(t *T) {
 		if !t.HasTestData() {
 			t.NotTested("needs a safe data bit that may be set: add device.test_data to the bench file")
+		}
+	}}
+
+	roomForARequest = need{"control process_data by send or pulse, well within the watchdog time", func(t *T) {
+		if room := t.AmpleDwell() + t.Reaction() + 8*t.Bench.Timing().Period; !t.Quick(benchfile.ProcessData) || t.Watchdog() < room {
+			t.NotTested("the control has to fit into the watchdog time: needs controls.process_data by `send` or `pulse`, and a watchdog of %v or more", room.Round(time.Millisecond))
 		}
 	}}
 

@@ -35,7 +35,7 @@ var timing = []spec{
 		title: "an unchanged PDU of either data command does not feed the watchdog",
 	},
 	{
-		id: "timing/local-request", clause: "6.2", covers: []errorClass{lost}, needs: []need{control(benchfile.ProcessData)}, body: requestDoesNotFeed,
+		id: "timing/local-request", clause: "6.2", covers: []errorClass{lost}, needs: []need{roomForARequest}, body: requestDoesNotFeed,
 		title: "a Set Data Command event does not feed the watchdog",
 	},
 	{
@@ -188,9 +188,7 @@ func unchangedPDU(t *T) {
 }
 
 func requestDoesNotFeed(t *T) {
-	if room := t.AmpleDwell() + t.Reaction() + 8*t.Bench.Timing().Period; !t.Quick(benchfile.ProcessData) || t.Watchdog() < room {
-		t.NotTested("the control has to fit into the watchdog time: needs process_data by `send` or `pulse`, and a watchdog of %v or more", room.Round(time.Millisecond))
-	}
+	needsAWorkingRequest(t)
 	for _, state := range timedStates(t) {
 		if state == fsoe.Reset && t.HasControl(benchfile.Acknowledge) {
 			continue // it is not known when the acknowledgement starts the timer

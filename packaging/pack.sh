@@ -15,7 +15,8 @@ debian_package() { # BINARY ARCH
 	"$host_binary" completion bash >"$root/usr/share/bash-completion/completions/fsoetest"
 	"$host_binary" completion zsh >"$root/usr/share/zsh/vendor-completions/_fsoetest"
 	"$host_binary" completion fish >"$root/usr/share/fish/vendor_completions.d/fsoetest.fish"
-	sed "s/@VERSION@/$version/; s/@ARCH@/$2/" "$here/debian/control" >"$root/DEBIAN/control"
+	size=$(du -sk "$root" | cut -f 1)
+	sed "s/@VERSION@/$version/; s/@ARCH@/$2/; s/@SIZE@/$size/" "$here/debian/control" >"$root/DEBIAN/control"
 	install -m 755 "$here/debian/postinst" "$here/debian/prerm" "$root/DEBIAN"
 	dpkg-deb --root-owner-group --build "$root" "$dist/fsoetest_${version}_$2.deb"
 	rm -r "$root"

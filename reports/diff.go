@@ -91,6 +91,9 @@ const (
 	medianDrift      = 0.25
 )
 
+// medianNoise is 50 µs in each unit: less than that comes and goes with the host's mood.
+var medianNoise = map[string]float64{"µs": 50, "ms": 0.05}
+
 func drifts(earlier, later Case) (lines []string) {
 	note := func(name, unit string, from, to, noise, share float64) {
 		if change := math.Abs(to - from); change > noise && change > share*math.Abs(from) {
@@ -106,7 +109,7 @@ func drifts(earlier, later Case) (lines []string) {
 	for _, d := range later.Distributions {
 		for _, old := range earlier.Distributions {
 			if old.Name == d.Name && old.Unit == d.Unit && min(old.Count, d.Count) > 0 {
-				note("median of "+d.Name, d.Unit, old.Median, d.Median, 0, medianDrift)
+				note("median of "+d.Name, d.Unit, old.Median, d.Median, medianNoise[d.Unit], medianDrift)
 			}
 		}
 	}

@@ -9,8 +9,6 @@ import (
 	"fsoetest/internal/analyze"
 )
 
-func init() { commands = append(commands, newAnalyzeCommand) }
-
 func newAnalyzeCommand() *cobra.Command {
 	var asJSON bool
 	cmd := &cobra.Command{

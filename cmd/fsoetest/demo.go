@@ -8,8 +8,6 @@ import (
 	"fsoetest/internal/sim"
 )
 
-func init() { commands = append(commands, newDemoCommand) }
-
 func newDemoCommand() *cobra.Command {
 	var f runFlags
 	var fault, variant string

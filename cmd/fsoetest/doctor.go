@@ -7,8 +7,6 @@ import (
 	"fsoetest/internal/setup"
 )
 
-func init() { commands = append(commands, newDoctorCommand) }
-
 func newDoctorCommand() *cobra.Command {
 	var (
 		link  linkFlags

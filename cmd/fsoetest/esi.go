@@ -9,8 +9,6 @@ import (
 	"fsoetest/harness/benchfile"
 )
 
-func init() { commands = append(commands, newESICommand) }
-
 func newESICommand() *cobra.Command {
 	var out string
 	cmd := &cobra.Command{

@@ -11,8 +11,6 @@ import (
 	"fsoetest/internal/setup"
 )
 
-func init() { commands = append(commands, newInitCommand) }
-
 type initFlags struct {
 	source               scanSource
 	out, device          string

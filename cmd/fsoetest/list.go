@@ -13,8 +13,6 @@ import (
 	"fsoetest/fsoe"
 )
 
-func init() { commands = append(commands, newListCommand) }
-
 // listedCase is a case with the roles that it is for.
 type listedCase struct {
 	cases.Case

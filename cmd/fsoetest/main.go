@@ -11,8 +11,6 @@ import (
 	"github.com/spf13/cobra"
 )
 
-var commands []func() *cobra.Command
-
 func main() {
 	handOver()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
@@ -32,8 +30,16 @@ func newRootCommand() *cobra.Command {
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	for _, command := range commands {
-		root.AddCommand(command())
+	cobra.EnableCommandSorting = false
+	root.AddCommand(
+		newDemoCommand(), newRunCommand(), newListCommand(),
+		newScanCommand(), newInitCommand(), newDoctorCommand(), newESICommand(),
+		newReportCommand(), newVerifyCommand(), newDiffCommand(), newAnalyzeCommand(),
+		newSimCommand(), newSelftestCommand(),
+	)
+	for _, command := range root.Commands() {
+		explainMisuse(command)
+		completeValues(command)
 	}
 	return root
 }

@@ -10,8 +10,6 @@ import (
 	"fsoetest/reports"
 )
 
-func init() { commands = append(commands, newReportCommand) }
-
 func newReportCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "report DIR",

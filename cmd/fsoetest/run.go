@@ -9,8 +9,6 @@ import (
 	"fsoetest/harness/benchfile"
 )
 
-func init() { commands = append(commands, newRunCommand) }
-
 func newRunCommand() *cobra.Command {
 	var f runFlags
 	var link linkFlags

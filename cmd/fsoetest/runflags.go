@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/signal"
 	"path/filepath"
+	"strings"
 	"syscall"
 	"time"
 
@@ -43,6 +44,15 @@ func (f *runFlags) addTo(cmd *cobra.Command) {
 func (f *runFlags) plan(cmd *cobra.Command, role fsoe.Role) (run.Plan, error) {
 	if f.soak < 0 || f.hunt < 0 {
 		return run.Plan{}, errors.New("--soak and --hunt-limit take a positive time, such as 90s")
+	}
+	if strings.HasPrefix(f.out, "--") {
+		return run.Plan{}, fmt.Errorf("--out needs a folder, but is followed by %s", f.out)
+	}
+	if !f.Full && f.soak+f.hunt > 0 {
+		fmt.Fprintln(cmd.ErrOrStderr(), "warning: --soak and --hunt-limit have no effect without --full")
+	}
+	for _, glob := range run.Unmatched(f.Skip) {
+		fmt.Fprintf(cmd.ErrOrStderr(), "warning: --skip %q matches no case\n", glob)
 	}
 	if !cmd.Flags().Changed("seed") {
 		f.seed = uint64(rand.Uint32()) // short enough to type, and for any JSON reader

@@ -12,8 +12,6 @@ import (
 	"fsoetest/internal/setup"
 )
 
-func init() { commands = append(commands, newScanCommand) }
-
 // scanSource is where scan and init look: a bus, ESI files, or a bus with its files.
 type scanSource struct {
 	iface, esi        string

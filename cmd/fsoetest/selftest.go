@@ -12,8 +12,6 @@ import (
 	"fsoetest/reports"
 )
 
-func init() { commands = append(commands, newSelftestCommand) }
-
 func newSelftestCommand() *cobra.Command {
 	var out string
 	var list bool

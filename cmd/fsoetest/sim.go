@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
+	"net"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -14,8 +15,6 @@ import (
 	"fsoetest/harness/benchfile"
 	"fsoetest/internal/sim"
 )
-
-func init() { commands = append(commands, newSimCommand) }
 
 type simFlags struct {
 	sim.Options
@@ -59,7 +58,6 @@ of the cable or veth pair, so give that interface to run.`,
 	flags.Uint64Var(&f.seed, "seed", 0, "seed of the device's session ids (default: random)")
 	flags.BoolVar(&f.noConsole, "no-console", false, "leave out the console, and with it all controls and probes")
 	addDefaultRouteFlag(cmd, &f.AllowDefaultRoute)
-	cmd.MarkFlagsOneRequired("interface", "udp")
 	for _, name := range []string{"interface", "layout", "write-esi"} {
 		cmd.MarkFlagsMutuallyExclusive("udp", name)
 	}
@@ -89,7 +87,12 @@ func (f *simFlags) run(cmd *cobra.Command, _ []string) (err error) {
 
 func (f *simFlags) chooseLink(cmd *cobra.Command) error {
 	given := cmd.Flags().Changed
+	_, _, malformed := net.SplitHostPort(f.Address)
 	switch {
+	case !given("udp") && !given("interface"):
+		return errors.New("say where to serve: --udp 127.0.0.1:0, or --interface IF")
+	case given("udp") && malformed != nil:
+		return fmt.Errorf("--udp is %q; give a host and a port, such as 127.0.0.1:7000", f.Address)
 	case f.Cycle < 0 || f.Cycle > time.Second:
 		return fmt.Errorf("--cycle is %v; use 0s to 1s", f.Cycle)
 	case given("udp") && (!given("link") || f.Link == benchfile.UDP):

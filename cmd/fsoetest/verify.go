@@ -8,8 +8,6 @@ import (
 	"fsoetest/reports"
 )
 
-func init() { commands = append(commands, newVerifyCommand) }
-
 const verifyScope = `An intact folder proves that its files belong together and were not damaged or
 carelessly edited. It does not prove who made them, which device was on the bench
 or that the verdicts are right: the sums are not signed, so whoever can change all

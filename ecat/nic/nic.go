@@ -57,6 +57,10 @@ func usable(link *net.Interface) error {
 
 func noRights(name string) error {
 	binary, err := os.Executable()
+	// With the Debian package, a capability on this file would be everybody's.
+	if _, packaged := os.Stat("/usr/libexec/fsoetest/fsoetest"); packaged == nil && binary == "/usr/bin/fsoetest" {
+		return fmt.Errorf("%s: %w: run `sudo usermod -aG fsoetest $USER`, and log in again", name, ErrNoRights)
+	}
 	if err != nil {
 		binary = "fsoetest"
 	}

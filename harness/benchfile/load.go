@@ -54,6 +54,9 @@ func Parse(path string, source []byte) (*Config, error) {
 	if strings.ContainsRune(text, 0) {
 		return nil, fmt.Errorf("%s: not a text file; a bench file is YAML, as `fsoetest init` writes it", path)
 	}
+	if strings.HasPrefix(strings.TrimSpace(text), "<") {
+		return nil, fmt.Errorf("%s: XML, not a bench file; if it is an ESI file, `fsoetest init --esi %[1]s bench.yaml` makes one from it", path)
+	}
 	dir, err := filepath.Abs(filepath.Dir(path))
 	if err != nil {
 		return nil, fmt.Errorf("%s: finding its folder: %w", path, err)

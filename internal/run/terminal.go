@@ -56,7 +56,7 @@ func (t *Terminal) begin(record *reports.Run) {
 
 // progress draws a bar for a long wait. A log gets a line at the start, and then one a minute.
 func (t *Terminal) progress(share float64, what string) {
-	const cells = 24
+	const cells = 16
 	every := time.Minute
 	if t.live {
 		every = time.Second / 5
@@ -105,6 +105,8 @@ func (t *Terminal) end(record *reports.Run, dir string) {
 	state := ""
 	if !record.Complete {
 		state = " (the run did not finish)"
+	} else if total := record.Total(); total.Pass+total.Fail == 0 {
+		state = " (no case passed or failed, so the run shows nothing about the device)"
 	}
 	t.line("Verdict: %s%s", t.paint(record.Verdict, 0), state)
 	t.line("Report:  %s", filepath.Join(dir, "report.pdf"))

@@ -211,6 +211,23 @@ func TestAMastersSetupIsLearntOrChecked(t *testing.T) {
 	}
 }
 
+func TestADeadControlProvesNothing(t *testing.T) {
+	deafen := func(c *benchfile.Config) {
+		for name := range c.Controls {
+			c.Controls[name] = benchfile.Action{Send: "nonsense\n"}
+		}
+	}
+	for _, role := range roles {
+		rig := builtin.Rig{Device: fixtures.Default(role)}
+		for _, id := range []string{"inject/session-ids-after-power-on", "inject/data-command-after-reset", "timing/local-request"} {
+			r, _ := withBench(t, rig, cases.Options{}, id, deafen)
+			wantVerdict(t, r, harness.Inconclusive, "doctor")
+		}
+		r, _ := withBench(t, rig, cases.Options{}, role.String()+"/RESET_START", deafen)
+		wantVerdict(t, r, harness.Fail, "or the control does not reach it")
+	}
+}
+
 // safetyTap stands where the device does, and judges by the PDUs alone.
 type safetyTap struct {
 	t       *testing.T

@@ -11,6 +11,9 @@ import (
 	"fsoetest/internal/clock"
 )
 
+// slowPower is how long a supply may take to fall after it was switched off.
+const slowPower = 3 * time.Second
+
 // operation is a control that is being carried out.
 type operation struct {
 	t       *T
@@ -23,6 +26,7 @@ type operation struct {
 
 func (t *T) operate(control benchfile.Control) *operation {
 	t.Bench.Note("control %s", control)
+	t.askedByHand = t.askedByHand || t.ByHand(control)
 	return &operation{t: t, control: control, poll: t.Bench.Instruments().Start(control).Poll}
 }
 
@@ -62,19 +66,24 @@ func (t *T) Operate(control benchfile.Control) {
 // ResetLocally causes the Reset Connection event.
 func (t *T) ResetLocally() Reaction {
 	r := Reaction{Exchange: script.Exchange{State: t.Where().State, Before: t.Theirs()}, event: "the control reset_connection", t: t}
+	r.hint = "or the control does not reach it: try it with `fsoetest doctor`"
 	t.resetLocally = t.Bench.Now()
 	o := t.operate(benchfile.ResetConnection)
+	var expiry clock.Time
 	for r.Reply == nil && !o.over(t.Bench.Patience()) {
 		// A PDU of ours could cross the Reset, so only a slow control is worth that risk.
 		if !t.Quick(benchfile.ResetConnection) && t.feedIsDue() {
 			t.feedDuringReset()
 			continue
 		}
-		expiry, _ := t.Bench.Expiry()
+		expiry, _ = t.Bench.Expiry()
 		hadItsTime := o.over(t.Reaction())
 		if r.Reply = t.Cycle(); r.Reply != nil && t.Bench.Timing().Seen.Latest >= expiry && !hadItsTime && !isReset(r.Reply, fsoe.NoError) {
 			t.Disturbed("the device's watchdog ran out before the control reset_connection could take effect")
 		}
+	}
+	if r.Reply != nil && o.over(t.Reaction()) && t.Bench.Timing().Seen.Latest >= expiry && timedOut(r) {
+		r.Reply = nil // that is the watchdog's doing, and no answer
 	}
 	for !o.over(0) { // the operator has yet to say so
 		if t.Cycle() != nil && t.row != nil {
@@ -88,6 +97,10 @@ func (t *T) feedDuringReset() {
 	if t.deviation(t.Linger) != nil {
 		t.Disturbed("a PDU that kept the connection alive crossed the local reset")
 	}
+}
+
+func timedOut(r Reaction) bool {
+	return isReset(r.Reply, fsoe.WatchdogExpired) || r.State == fsoe.Reset && r.Reply.Command() == fsoe.CmdSession
 }
 
 func isReset(pdu fsoe.PDU, code fsoe.Code) bool {
@@ -131,27 +144,28 @@ func (t *T) keepInReset() {
 	resetLocally()
 }
 
-// PowerCycle switches the device off and on, and returns once it shows a PDU again.
-// Watch, which may be nil, is called after each cycle.
-func (t *T) PowerCycle(watch func()) {
-	for o := t.operate(benchfile.PowerCycle); !o.over(t.Reaction()) || allZero(t.Theirs()); {
+// PowerCycle switches the device off and on, and returns once it shows a PDU again. It reports whether
+// the link or the PDUs bore that out, which needs a device that did not show Reset. Watch is called after each cycle.
+func (t *T) PowerCycle(watch func()) (seen bool) {
+	for o := t.operate(benchfile.PowerCycle); !o.over(t.Reaction()) || allZero(t.Theirs()) || !seen && !o.over(slowPower); {
 		if o.over(startUpTime) {
 			t.Inconclusive("the device shows no PDU %v after the control power_cycle; check that it starts by itself", startUpTime)
 		}
-		_, err := t.Bench.Cycle()
+		changed, err := t.Bench.Cycle()
+		seen = seen || changed && (allZero(t.Theirs()) || isReset(t.Theirs(), fsoe.NoError) || !t.IsMaster())
 		if errors.Is(err, harness.ErrDown) {
-			err = t.Bench.Recover()
+			seen, err = true, t.Bench.Recover()
 		}
 		if err != nil {
 			t.abandon(err)
 		}
-		if watch != nil {
-			watch()
-		}
+		watch()
 	}
 	// It may yet answer the PDU that it found at power-on.
 	for end := t.Bench.Timing().Live + t.Bench.Patience(); t.Bench.Timing().Live < end; {
 		t.Cycle()
+		watch()
 	}
 	t.peer.Saw(nil)
+	return seen
 }

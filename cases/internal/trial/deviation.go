@@ -59,7 +59,7 @@ func (t *T) notReached(err *script.NotReached) *stop {
 	end.verdict = harness.Inconclusive
 	end.reason = fmt.Sprintf("the %v state was not reached (%s); see the row that fails on the way there", err.Goal, end.what)
 	if _, theirs := t.Bench.Shown(); t.IsMaster() && err.Goal == fsoe.Session && theirs.Command() == fsoe.CmdReset {
-		end.reason += ", and if the master stays down after an error, add controls.acknowledge to the bench file"
+		end.reason += "; also check device.role, and if the master stays down after an error, add controls.acknowledge to the bench file"
 	}
 	return end
 }

@@ -26,7 +26,9 @@ type Reaction struct {
 	script.Exchange
 	// event describes a stimulus that was no PDU.
 	event string
-	t     *T
+	// hint names another cause than the device for its silence.
+	hint string
+	t    *T
 }
 
 // Matcher checks a Reaction.
@@ -117,7 +119,11 @@ func (want reply) check(r Reaction) *script.Mismatch {
 
 func (want reply) FailureMessage(actual any) string {
 	r := actual.(Reaction)
-	end := r.t.deviate(r.Exchange, r.event, want.check(r))
+	mismatch := want.check(r)
+	if r.Reply == nil && r.hint != "" {
+		mismatch.Cause += ", " + r.hint
+	}
+	end := r.t.deviate(r.Exchange, r.event, mismatch)
 	// A right reply that equals the PDU before it cannot be seen, and a new session id can make it so.
 	if r.Reply == nil && want(r).Check(r.Before) == nil {
 		end.cause = suspected

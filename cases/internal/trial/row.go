@@ -6,7 +6,6 @@ import (
 	"fsoetest/fsoe"
 	"fsoetest/fsoe/script"
 	"fsoetest/harness"
-	"fsoetest/harness/benchfile"
 )
 
 // Transition is what a row does beside its reply.
@@ -56,7 +55,7 @@ func (t *T) Row(transition Transition, spec func(*T)) {
 }
 
 func (t *T) askedTheOperator() bool {
-	return t.resetLocally != 0 && t.ByHand(benchfile.ResetConnection)
+	return t.resetLocally != 0 && t.askedByHand
 }
 
 // In takes the device to at and runs stimulus, which checks the reply. Then it

@@ -30,6 +30,8 @@ type T struct {
 	pending *stop
 	// doubt turns a pass into inconclusive.
 	doubt string
+	// askedByHand is set once the case has asked the operator for a control.
+	askedByHand bool
 	// pause precedes a Reset PDU to a master whose new session id could not be told from its last.
 	pause time.Duration
 	// detour is set once the usual way to a start state has failed.
@@ -199,6 +201,9 @@ func (t *T) repeat(reason string) {
 		t.Result.Repeats = append(t.Result.Repeats, reason)
 	}
 	t.Bench.Note("starting again: %s", reason)
+	if t.askedByHand {
+		t.Bench.Instruments().Tell("That has to be done once more: " + reason + ".")
+	}
 	t.settle()
 }
 

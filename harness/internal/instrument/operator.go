@@ -55,6 +55,19 @@ func (s *Set) Ask(question string) *Question {
 	return s.operator.ask(question+" [y/n, or s to skip] ", questionAnswers)
 }
 
+// Tell withdraws an open question, and gives the operator a line to read.
+func (s *Set) Tell(text string) {
+	o := s.operator
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if o.open != nil {
+		o.open.settle(false, errSuperseded)
+	}
+	if o.screen != nil {
+		fmt.Fprint(o.screen, "\n>>> ", text, "\n")
+	}
+}
+
 // Poll returns the answer once there is one.
 func (q *Question) Poll() (done, yes bool, err error) {
 	if time.Since(q.asked) > patience {

@@ -1,0 +1,80 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"net"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"fsoetest/fixtures"
+	"fsoetest/fsoe"
+)
+
+// explainMisuse has cobra's own errors end in the way to call the command.
+func explainMisuse(command *cobra.Command) {
+	withUsage := func(cmd *cobra.Command, err error) error {
+		var number *strconv.NumError
+		if errors.As(err, &number) {
+			problem, _, _ := strings.Cut(err.Error(), ": strconv")
+			err = errors.New(problem + ": it takes a whole number")
+		}
+		return fmt.Errorf("%w\nUsage: %s\n`%s --help` has the flags and examples", err, cmd.UseLine(), cmd.CommandPath())
+	}
+	command.SetFlagErrorFunc(withUsage)
+	check := command.Args
+	command.Args = func(cmd *cobra.Command, args []string) error {
+		switch {
+		case check == nil || check(cmd, args) == nil:
+			return nil
+		case check(cmd, args[:max(len(args)-1, 0)]) == nil || len(args) > 2:
+			return withUsage(cmd, fmt.Errorf("%q is an argument too many; a flag takes one value, and a pattern needs quotes", args[len(args)-1]))
+		}
+		return withUsage(cmd, errors.New("an argument is missing"))
+	}
+}
+
+// completeValues lets the shell offer the values of the flags that have a known set.
+func completeValues(command *cobra.Command) {
+	fixed := func(values ...string) func() []string { return func() []string { return values } }
+	for flag, values := range map[string]func() []string{
+		"role": fixed("slave", "master"), "link": fixed("ethercat", "ethercat-subdevice"), "layout": fixed("terminal", "drive", "dual-drive"),
+		"only": caseIDs, "skip": caseIDs, "fault": faultNames, "variant": variantNames, "interface": interfaceNames,
+	} {
+		if command.Flag(flag) != nil {
+			_ = command.RegisterFlagCompletionFunc(flag, func(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {
+				return values(), cobra.ShellCompDirectiveNoFileComp
+			}) // fails only for a flag that is missing or has one already
+		}
+	}
+}
+
+// namesOf returns each name once.
+func namesOf[T any](items []T, name func(T) string) []string {
+	names := map[string]bool{}
+	for _, item := range items {
+		names[name(item)] = true
+	}
+	return slices.Sorted(maps.Keys(names))
+}
+
+func caseIDs() []string {
+	return namesOf(listCases([]fsoe.Role{fsoe.Slave, fsoe.Master}), func(c listedCase) string { return c.ID })
+}
+
+func faultNames() []string {
+	return namesOf(fixtures.Faults(), func(f fixtures.Fault) string { return f.Name })
+}
+
+func variantNames() []string {
+	return namesOf(fixtures.Variants(), func(v fixtures.Variant) string { return v.Name })
+}
+
+func interfaceNames() []string {
+	links, _ := net.Interfaces() // without them there is nothing to offer
+	return namesOf(links, func(link net.Interface) string { return link.Name })
+}
