@@ -65,7 +65,11 @@ func (s sight) check(t *T) {
 		}
 		switch {
 		case judgement.Verdict == led.Conforms && owed <= 0, deviations == 2 && !seen.MayBeLate, deviations == 3:
-			s.conclude(t, seen, judgement, t.Fail)
+			fail := t.Fail
+			if s.want.Period() == 0 && len(seen.Edges) == 0 {
+				fail = t.Suspect // all looks rest on one edge, whose report may have been lost
+			}
+			s.conclude(t, seen, judgement, fail)
 			return
 		case judgement.Verdict == led.Unclear && (looks >= mostLooks || t.Bench.Now() > giveUp):
 			s.unclear(t, seen, judgement)

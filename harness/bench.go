@@ -56,7 +56,9 @@ func (b *Bench) Now() clock.Time { return b.clock.Now() }
 func (b *Bench) Facts() (device, bench []reports.Fact) { return b.transport.Facts() }
 
 // Recover brings the link back after an ErrDown. It does nothing while the link is up.
-func (b *Bench) Recover() error {
+func (b *Bench) Recover() error { return b.recover(recoverFor) }
+
+func (b *Bench) recover(patience time.Duration) error {
 	if b.line.down == nil {
 		return nil
 	}
@@ -64,7 +66,7 @@ func (b *Bench) Recover() error {
 	for b.driver.Next(false) != nil {
 		continue
 	}
-	for deadline := b.Now().Add(recoverFor); ; b.clock.SleepUntil(b.Now().Add(recoverPause)) {
+	for deadline := b.Now().Add(patience); ; b.clock.SleepUntil(b.Now().Add(recoverPause)) {
 		err := b.transport.Recover(b.ctx)
 		switch {
 		case err == nil:
@@ -74,7 +76,7 @@ func (b *Bench) Recover() error {
 		case b.ctx.Err() != nil:
 			return ErrInterrupted
 		case b.Now() > deadline:
-			return fmt.Errorf("the link went down and did not come back within %v: %w", recoverFor, err)
+			return fmt.Errorf("the link went down and did not come back within %v: %w", patience, err)
 		}
 	}
 }
@@ -84,9 +86,13 @@ func (b *Bench) Recover() error {
 func (b *Bench) Close() ([]reports.Distribution, error) {
 	b.ctx = context.WithoutCancel(b.ctx)
 	b.Begin("end of the run")
-	if b.line.down == nil {
-		b.sendReset()
+	unsent := b.sendReset()
+	if unsent != nil && b.recover(0) == nil { // one more try
+		unsent = b.sendReset()
+	}
+	if unsent != nil {
+		unsent = fmt.Errorf("the closing Reset did not get through, so it is left to the device's watchdog to end the connection: %w", unsent)
 	}
 	b.driver.Stop()
-	return b.driver.Distributions(), errors.Join(b.transport.Close(), b.instruments.Close())
+	return b.driver.Distributions(), errors.Join(unsent, b.transport.Close(), b.instruments.Close())
 }

@@ -129,8 +129,8 @@ func (b *Bench) Wait(d time.Duration) (fsoe.PDU, error) {
 }
 
 // sendReset leaves the device with Reset(0), for long enough to act on it.
-func (b *Bench) sendReset() {
+func (b *Bench) sendReset() error {
 	device := b.config.Device
-	// Whatever comes of it, there is nothing more to try.
-	_, _ = b.Provoke(fsoe.ResetPDU(device.DataLen(device.Role.Other()), fsoe.NoError), func(fsoe.PDU) bool { return true })
+	_, err := b.Provoke(fsoe.ResetPDU(device.DataLen(device.Role.Other()), fsoe.NoError), func(fsoe.PDU) bool { return true })
+	return err
 }

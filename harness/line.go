@@ -43,6 +43,7 @@ type line struct {
 	generation   uint64
 	// delivered is set once ours has arrived, and answered once theirs has changed since.
 	delivered, answered bool
+	roundTrip           time.Duration
 	liveAtDelivery      time.Duration
 	// stallBegan is on the clock, and stallEnded in live time.
 	stallBegan clock.Time
@@ -98,7 +99,7 @@ func (b *Bench) take(e *cycle.Event) (changed bool, err error) {
 		return false, l.down
 	}
 	b.noteStall(e)
-	l.Polled, l.Live, l.Period = e.Sent, e.Live, e.Period
+	l.Polled, l.Live, l.Period, l.roundTrip = e.Sent, e.Live, e.Period, e.RoundTrip
 	if e.Delivered {
 		b.recorder.pdu(b, toDevice, e.Ours, e.Sent, e.OursFrame)
 	}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -101,7 +102,8 @@ func (p program) record(out string) *reports.Run {
 
 // passAll runs the cases that only selects, and wants so many to pass. A busy
 // machine may leave some inconclusive, and those get a few more runs; a fail gets none.
-func (p program) passAll(want int, only []string, args ...string) {
+// It returns the first trace.
+func (p program) passAll(want int, only []string, args ...string) (trace string) {
 	p.t.Helper()
 	passed := 0
 	for _, out := range []string{"first", "second", "third", "fourth", "fifth"} {
@@ -114,7 +116,12 @@ func (p program) passAll(want int, only []string, args ...string) {
 		if code != exitOK && code != exitBench {
 			p.t.Fatalf("exit %d:\n%s", code, proc)
 		}
+		if _, err := os.Stat(filepath.Join(p.dir, out)); err != nil {
+			p.t.Logf("the %s run did not start:\n%s", out, proc)
+			continue
+		}
 		run := p.record(out)
+		trace = cmp.Or(trace, filepath.Join(p.dir, out, "trace.pcapng"))
 		passed, only = passed+run.Total().Pass, nil
 		for _, c := range run.Cases {
 			if c.Verdict == reports.Inconclusive {
@@ -132,4 +139,5 @@ func (p program) passAll(want int, only []string, args ...string) {
 	if passed != want {
 		p.t.Errorf("%d of %d passed; left over: %v", passed, want, only)
 	}
+	return trace
 }

@@ -23,8 +23,8 @@ func TestAllRowsOnAVethPair(t *testing.T) {
 			netnstest.Veth(t, "device0", "bench0")
 			p := buildProgram(t)
 			p.sim("--role", try.role, "--link", try.link, "--interface", "device0")
-			p.passAll(try.rows, []string{try.role + "/*"}, "--interface", "bench0")
-			wantWellFormed(t, filepath.Join(p.dir, "first", "trace.pcapng"), "ecat")
+			trace := p.passAll(try.rows, []string{try.role + "/*"}, "--interface", "bench0")
+			wantWellFormed(t, trace, "ecat")
 		})
 	}
 }

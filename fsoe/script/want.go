@@ -43,6 +43,8 @@ type Want struct {
 	AnyConnID bool
 	// Context returns the context in which a reply's CRCs have to be right.
 	Context func(reply fsoe.PDU) fsoe.Context
+	// Text describes the right replies where one example would mislead.
+	Text string
 	// Lenient lets a reply pass whose only fault is Passable.
 	Lenient bool
 	// Source says where Data and ConnID come from, for the case that they differ.
@@ -90,7 +92,9 @@ type Mismatch struct {
 	// Expected is the right reply that is nearest to the actual one, and Text describes it.
 	Expected fsoe.PDU
 	Text     string
-	Cause    string
+	// Several is set where Text describes more replies than Expected.
+	Several bool
+	Cause   string
 }
 
 // Check returns nil if reply is right in every field.
@@ -102,6 +106,9 @@ func (w Want) Check(reply fsoe.PDU) *Mismatch {
 	m := &Mismatch{Expected: expected, Text: expected.String()}
 	if m.Field, m.Cause = w.explain(expected, reply); w.Lenient && m.Passable() {
 		return nil
+	}
+	if m.Several = w.Text != ""; m.Several {
+		m.Text = w.Text
 	}
 	if m.Field <= CommandField && (slices.Contains(w.Free, true) || len(w.Commands) > 1) {
 		m.Text += ", or the like with data of the device's choice"

@@ -45,8 +45,8 @@ func Run(bench *harness.Bench, plan Plan) (*reports.Run, error) {
 		record.Stopped = stopped.Error()
 	}
 	record.Distributions, err = bench.Close()
-	if err != nil && stopped == nil {
-		plan.Terminal.warn("closing the bench: %v", err)
+	if err != nil {
+		plan.Terminal.warn("%v", err)
 	}
 	record.Complete, record.Finished = stopped == nil, time.Now()
 	if err := folder.Finish(record); err != nil {

@@ -27,6 +27,7 @@ func (t *T) deviate(e script.Exchange, event string, m *script.Mismatch) *stop {
 	what := fmt.Sprintf("in %v, on %s: expected %s, got %s; %s", e.State, event, brief(m), briefly(e.Reply)+flaws[m.Field], m.Cause)
 	return &stop{
 		cause: deviated, verdict: harness.Fail, reason: what, what: what,
+		kind: fmt.Sprint(e.State, event, brief(m), briefly(e.Reply)), fleeting: e.Reply == nil || e.Reply.Valid(fsoe.Fresh()) && e.Reply.Command() == fsoe.CmdReset,
 		deviation: d, steps: t.Bench.Steps(), exchange: e, mismatch: m,
 	}
 }
@@ -37,7 +38,7 @@ var flaws = map[script.Field]string{
 }
 
 func brief(m *script.Mismatch) string {
-	if m.Expected == nil {
+	if m.Expected == nil || m.Several {
 		return m.Text
 	}
 	return briefly(m.Expected)
@@ -77,6 +78,8 @@ type Breach struct {
 	State                   fsoe.State
 	Event, Expected, Actual string
 	Cause                   string
+	// Late marks a device that did the right thing, but not in time.
+	Late bool
 }
 
 func (t *T) breach(b Breach) *stop {
@@ -86,6 +89,7 @@ func (t *T) breach(b Breach) *stop {
 	}
 	return &stop{
 		cause: deviated, verdict: harness.Fail, reason: reason, what: reason, steps: t.Bench.Steps(),
+		kind: fmt.Sprint(b.State, b.Cause), fleeting: b.Late,
 		deviation: &harness.Deviation{
 			State: b.State.String(), Sent: harness.Message{Text: b.Event}, Cause: b.Cause,
 			Expected: harness.Message{Text: b.Expected}, Actual: harness.Message{Text: b.Actual},

@@ -121,7 +121,7 @@ func (t *T) judgeExpiry(r Reaction, timer Timer, stalled time.Duration) {
 	case most < earliest:
 		breach.Cause = "the watchdog ran out early"
 	case least-stalled > latest:
-		breach.Cause = "the watchdog ran out late, or the device takes longer than device.reaction_time says"
+		breach.Late, breach.Cause = true, "the watchdog ran out late, or the device takes longer than device.reaction_time says"
 	case least > latest, !sharp && (least < earliest || most > latest):
 		t.Disturbed(stalledWhileTiming)
 	}

@@ -43,7 +43,7 @@ func BeReset(codes ...fsoe.Code) Matcher {
 func RefuseTheParameters() Matcher {
 	return reply(func(r Reaction) script.Want {
 		want := script.Reset(r.t.theirData(), fsoe.InvalidAppPara)
-		want.Codes = fsoe.Code.RefusesParameters
+		want.Codes, want.Text = fsoe.Code.RefusesParameters, "Reset with a code from 8 to 11, or from 0x80 up"
 		return want
 	})
 }

@@ -74,6 +74,9 @@ func (t *T) CheckOutputs(c Claim, event string) bool {
 		end.cause, end.lingers = suspected, true
 		panic(end)
 	}
+	if y.TooSlow && len(t.Result.Repeats) < mostSuspicions {
+		t.Disturbed("the safe_data probe was late")
+	}
 	if !y.Confirmed {
 		t.Unobserved("%s: %s", effect, y.Blind)
 	}
@@ -139,6 +142,7 @@ func (t *T) corroborate(c Claim) {
 	t.noteMove(y)
 	switch {
 	case y.Contradicts():
+		t.row.disputed = true
 		t.doubt = fmt.Sprintf("the PDUs were right, but the %s probe showed %q where they say %s; see the serial cases", c.Probe, y.Shown, c.Value)
 	case !y.Confirmed:
 		t.Unobserved("second witness: %s", y.Blind)

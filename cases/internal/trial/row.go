@@ -23,6 +23,8 @@ type row struct {
 	scenes []scene
 	// arrived is set when the start-up after one stimulus has just got to Data, where the next can use it.
 	arrived bool
+	// disputed is set when a probe has contradicted the PDUs about the latest stimulus.
+	disputed bool
 	// movedOn is set when the device has left the row's next state while the bench was waiting for something else.
 	movedOn bool
 }
@@ -93,7 +95,7 @@ func (t *T) play(s scene, f focus) {
 
 func (t *T) playOnce(s scene, f focus, withProbes bool) {
 	r := t.row
-	r.movedOn = false
+	r.movedOn, r.disputed = false, false
 	var requested, live bool
 	if f == onDataCommand && r.clears() && t.canRequestInPassing() {
 		t.orByADetour(func() { t.reachRequesting(s.at) })
@@ -108,7 +110,7 @@ func (t *T) playOnce(s scene, f focus, withProbes bool) {
 		t.Dwell()
 	}
 
-	before, began, doubt, judged := t.Timer(), t.Bench.Now(), t.doubt, t.Result.Stimuli
+	before, began, judged := t.Timer(), t.Bench.Now(), t.Result.Stimuli
 	end := t.catch(func() {
 		s.stimulus()
 		if withProbes {
@@ -125,7 +127,7 @@ func (t *T) playOnce(s scene, f focus, withProbes bool) {
 	case end != nil:
 		panic(end)
 	case r.movedOn:
-	case t.doubt != doubt:
+	case r.disputed:
 		t.followTheDoubt()
 	case timed:
 		t.checkTimer(before, began)

@@ -9,12 +9,13 @@ import (
 	"fsoetest/fsoe"
 	"fsoetest/fsoe/script"
 	"fsoetest/harness"
+	"fsoetest/harness/benchfile"
 	"fsoetest/internal/clock"
 )
 
 const (
-	// mostDisturbances is how often a stimulus is started before the bench is given up on.
-	mostDisturbances = 10
+	// mostTries is how often a stimulus is started before the bench is given up on.
+	mostTries = 10
 	// mostSuspicions is how often in a row a deviation has to show that chance or a slow control could explain.
 	mostSuspicions = 4
 )
@@ -72,6 +73,10 @@ type stop struct {
 	reason, what string
 	// lingers marks a suspicion that is too grave to forget when it does not repeat.
 	lingers bool
+	// fleeting marks a deviation that a stale datagram, or a hiccup of a PC that runs the stack, would cause too.
+	fleeting bool
+	// kind is the same for deviations that repeat each other.
+	kind string
 
 	deviation *harness.Deviation
 	steps     []harness.Step
@@ -157,35 +162,45 @@ func (t *T) catch(body func()) (end *stop) {
 // Attempt runs body, which starts by reaching a state, and starts it again
 // where the bench or chance may have spoilt it.
 func (t *T) Attempt(body func()) {
-	var disturbances, suspicions int
-	var lingering string
+	var tries, suspicions int
+	var suspect stop
 	for {
-		measured, stimuli := len(t.Result.Measurements), t.Result.Stimuli
+		measured, stimuli, random := len(t.Result.Measurements), t.Result.Stimuli, *t.source
 		end := t.catch(body)
-		switch {
-		case end == nil:
-			if lingering != "" {
-				t.doubt = "seen once, but not when repeated: " + lingering + "; check the probe's line for lost output, and run the case again"
+		if end == nil {
+			if suspect.lingers {
+				t.doubt = "seen, but not when repeated: " + suspect.reason + "; check the link and the console for losses, and run the case again"
 			}
 			return
-		case end.cause == suspected:
-			if suspicions++; suspicions == mostSuspicions {
-				end.cause = deviated
+		}
+		if t.mustRepeat(end) {
+			end.cause, end.lingers, *t.source = suspected, true, random
+		}
+		switch end.cause {
+		case suspected:
+			if suspicions++; end.kind != suspect.kind {
+				suspicions = 1
+			}
+			if suspect = *end; suspicions == mostSuspicions {
+				end.cause, end.fleeting = deviated, false
 				panic(end)
 			}
-			if end.lingers {
-				lingering = end.reason
-			}
-		case end.cause != disturbed:
-			panic(end)
+		case disturbed:
 		default:
-			if disturbances++; disturbances == mostDisturbances {
-				t.Inconclusive("%s, %d times in a row; %s", end.reason, disturbances, t.remedy())
-			}
+			panic(end)
+		}
+		if tries++; tries >= mostTries+suspicions {
+			t.Inconclusive("%s, after %d tries; %s", end.reason, tries, t.remedy())
 		}
 		t.Result.Measurements, t.Result.Stimuli = t.Result.Measurements[:measured], stimuli
-		t.repeat(end.reason)
+		t.repeat(end)
 	}
+}
+
+// mustRepeat reports whether one sighting is too little for a fail. EtherCAT keeps frames in order; udp need not.
+func (t *T) mustRepeat(end *stop) bool {
+	return end.cause == deviated && end.verdict == harness.Fail && end.fleeting && !t.aside && !t.askedByHand &&
+		t.Bench.Config().Link.Type == benchfile.UDP
 }
 
 func (t *T) remedy() string {
@@ -195,7 +210,8 @@ func (t *T) remedy() string {
 	return "use a quieter host or a longer watchdog, and check the link with `fsoetest doctor`"
 }
 
-func (t *T) repeat(reason string) {
+func (t *T) repeat(end *stop) {
+	reason := end.reason
 	const mostKept = 20
 	if len(t.Result.Repeats) < mostKept {
 		t.Result.Repeats = append(t.Result.Repeats, reason)
@@ -204,16 +220,22 @@ func (t *T) repeat(reason string) {
 	if t.askedByHand {
 		t.Bench.Instruments().Tell("That has to be done once more: " + reason + ".")
 	}
-	t.settle()
+	if end.fleeting {
+		t.settleFor(t.Reaction() + min(t.Bench.Watchdog(), time.Second)) // a timer that was left running is under way too
+	} else {
+		t.settle()
+	}
 }
 
 // settle brings the link back if need be, and lets answers that are still under way arrive.
-func (t *T) settle() {
+func (t *T) settle() { t.settleFor(t.Reaction()) }
+
+func (t *T) settleFor(d time.Duration) {
 	t.peer.Saw(nil)
 	if err := t.Bench.Recover(); err != nil {
 		t.abandon(err)
 	}
-	for end := t.Bench.Timing().Live + t.Reaction(); t.Bench.Timing().Live < end; {
+	for end := t.Bench.Timing().Live + d; t.Bench.Timing().Live < end; {
 		if _, err := t.Bench.Cycle(); errors.Is(err, harness.ErrInterrupted) {
 			t.abandon(err)
 		} else if err != nil {

@@ -25,8 +25,8 @@ const (
 // witness is what the run has learnt about a probe.
 type witness struct {
 	// lag is the longest that a right value has taken, over so many samples.
-	lag     time.Duration
-	samples int
+	lag, latestLag time.Duration
+	samples        int
 	// missed is set while the latest wait for a value was in vain.
 	missed bool
 	// muteSince is when the probe's source was found silent, or zero.
@@ -178,14 +178,13 @@ func (t *T) await(c Claim, w *witness) (y Testimony, stayed time.Duration) {
 // weigh decides what a right value proves that took so long to show. A master
 // soon takes rows of its own, and those may clear the inputs that the row under test kept.
 func (t *T) weigh(c Claim, w *witness, y Testimony, took, stayed time.Duration) Testimony {
-	switch afterMove := took > stayed && t.IsMaster() && allZeroDigits(c); {
-	case afterMove && took > t.Reaction()+2*w.lag:
-	case afterMove && took+3*t.Bench.Timing().Period >= stayed+w.lag:
-		y.Blind = "the master takes its next row before the safe_data probe can show this one; give it a longer watchdog"
-	default:
+	switch {
+	case took <= stayed || !t.IsMaster() || !allZeroDigits(c):
 		if y.Confirmed = true; y.At >= c.Since {
-			w.lag, w.samples = max(w.lag, took), w.samples+1
+			w.lag, w.latestLag, w.samples = max(w.lag, took), took, w.samples+1
 		}
+	case took <= t.Reaction()+2*w.latestLag:
+		y.TooSlow, y.Blind = true, "the master takes its next row before the safe_data probe can show this one; give it a longer watchdog"
 	}
 	return y
 }

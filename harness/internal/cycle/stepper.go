@@ -25,8 +25,8 @@ type Event struct {
 	// Mark and Received belong to the latest completed cycle.
 	Mark
 	Received clock.Time
-	// Period is the usual time between two cycles.
-	Period time.Duration
+	// Period is the usual time between two cycles, and RoundTrip the usual time that one takes.
+	Period, RoundTrip time.Duration
 
 	Ours, Theirs           []byte
 	OursFrame, TheirsFrame []byte
@@ -165,6 +165,7 @@ func (s *stepper) exchange() *Event {
 
 	lived := min(max(trip.Sent.Sub(e.Sent), 0), 2*e.Period)
 	e.Period = max(e.Period+(lived-e.Period)/16, s.cycle, shortestPeriod)
+	e.RoundTrip += (min(trip.Received.Sub(trip.Sent), e.Period) - e.RoundTrip) / 16
 	e.Before, e.Mark, e.Received = e.Mark, Mark{trip.Sent, e.Live + lived}, trip.Received
 	e.Delivered, s.delivered = !s.delivered, true
 	e.OursFrame, e.TheirsFrame = trip.Ours, trip.Theirs

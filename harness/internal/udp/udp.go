@@ -79,8 +79,9 @@ func (l *link) Exchange(ours, theirs []byte) (transport.Trip, error) {
 	}
 	copy(theirs, l.datagram)
 	trip.Received = max(received, trip.Sent)
-	l.roundTrip += (trip.Received.Sub(trip.Sent) - l.roundTrip) / 8
-	l.timeout = min(max(shortestTimeout, 4*l.roundTrip, l.timeout-l.timeout/8), longestTimeout)
+	took := trip.Received.Sub(trip.Sent)
+	l.roundTrip = max(l.roundTrip+(took-l.roundTrip)/4, took/2)
+	l.timeout = min(max(shortestTimeout, 4*l.roundTrip), longestTimeout)
 
 	l.frames[0] = appendFrame(l.frames[0][:0], p.local, p.remote, ours)
 	l.frames[1] = appendFrame(l.frames[1][:0], p.remote, p.local, theirs)
