@@ -31,7 +31,7 @@ func replyLatency(t *T) {
 			t.Fail(Breach{
 				State: r.State, Event: r.Sent.String(), Expected: fmt.Sprintf("a reply within %v", t.Reaction()),
 				Actual: fmt.Sprintf("one after %.1f to %.1f ms", Millis(least), Millis(most)),
-				Cause:  "the device is slower than device.reaction_time says", Late: true,
+				Cause:  "the device is slower than device.reaction_time says", Fleeting: true,
 			})
 		}
 		if all.Add(most); least >= slowest[0] {

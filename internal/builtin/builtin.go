@@ -3,6 +3,7 @@
 package builtin
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"math/rand/v2"
@@ -38,6 +39,8 @@ type Weather struct {
 	Seed         uint64
 	Loss, Stalls float64
 	LongestStall time.Duration
+	// Stale is the share of our PDUs that reach the device once more, just after the next one.
+	Stale float64
 }
 
 // Open returns the bench.
@@ -104,7 +107,16 @@ func (w Weather) link(clk *clock.Virtual, device *fixtures.Device, exchange segm
 		clk.SleepUntil(clk.Now().Add(took))
 		return w.Loss == 0 || random.Float64() >= w.Loss/2
 	}
+	var latest, before []byte
 	return func(ours, theirs []byte) bool {
+		if w.Stale > 0 && !bytes.Equal(ours, latest) {
+			latest, before = bytes.Clone(ours), latest
+		} else if before != nil {
+			if random.Float64() < w.Stale {
+				exchange(clk.Now(), before, theirs)
+			}
+			before = nil
+		}
 		if !travel() {
 			return false
 		}

@@ -73,6 +73,24 @@ func TestBadWeatherFailsNoConformingDevice(t *testing.T) {
 	}
 }
 
+func TestStaleDatagramsFailNoRow(t *testing.T) {
+	doubts := 0
+	for seed := range uint64(*runs) {
+		role := fsoe.Role(seed % 2)
+		rig := builtin.Rig{Device: fixtures.Default(role), Weather: builtin.Weather{Seed: seed, Stale: 0.02}}
+		for _, r := range resultsOf(t, rig, cases.Options{Seed: seed}, rowsOf(role)...) {
+			if r.Verdict == harness.Fail {
+				t.Errorf("seed %d: %s fails: %s", seed, r.ID, r.Reason)
+			} else if r.Verdict == harness.Inconclusive {
+				doubts++
+			}
+		}
+	}
+	if doubts == 0 {
+		t.Error("no stale datagram had any effect")
+	}
+}
+
 // A bench that disturbs must not excuse a device that is really at fault.
 func TestBadWeatherPassesNoFaultyRow(t *testing.T) {
 	for i, fault := range fixtures.Faults() {

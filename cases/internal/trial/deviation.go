@@ -27,9 +27,14 @@ func (t *T) deviate(e script.Exchange, event string, m *script.Mismatch) *stop {
 	what := fmt.Sprintf("in %v, on %s: expected %s, got %s; %s", e.State, event, brief(m), briefly(e.Reply)+flaws[m.Field], m.Cause)
 	return &stop{
 		cause: deviated, verdict: harness.Fail, reason: what, what: what,
-		kind: fmt.Sprint(e.State, event, brief(m), briefly(e.Reply)), fleeting: e.Reply == nil || e.Reply.Valid(fsoe.Fresh()) && e.Reply.Command() == fsoe.CmdReset,
+		kind: fmt.Sprint(e.State, event, brief(m), briefly(e.Reply)), fleeting: mayBeOfAStalePDU(e.Reply, m),
 		deviation: d, steps: t.Bench.Steps(), exchange: e, mismatch: m,
 	}
+}
+
+// mayBeOfAStalePDU reports whether a faultless device could have reacted so, had it met another PDU than ours, or none.
+func mayBeOfAStalePDU(reply fsoe.PDU, m *script.Mismatch) bool {
+	return reply == nil || reply.Valid(fsoe.Fresh()) || reply.Command() == fsoe.CmdSession && m.Field <= script.CRCField
 }
 
 // flaws tells a reply from the right one where their commands are the same.
@@ -78,8 +83,8 @@ type Breach struct {
 	State                   fsoe.State
 	Event, Expected, Actual string
 	Cause                   string
-	// Late marks a device that did the right thing, but not in time.
-	Late bool
+	// Fleeting marks what a stale datagram or a hiccup of a PC could cause, such as lateness.
+	Fleeting bool
 }
 
 func (t *T) breach(b Breach) *stop {
@@ -89,7 +94,7 @@ func (t *T) breach(b Breach) *stop {
 	}
 	return &stop{
 		cause: deviated, verdict: harness.Fail, reason: reason, what: reason, steps: t.Bench.Steps(),
-		kind: fmt.Sprint(b.State, b.Cause), fleeting: b.Late,
+		kind: fmt.Sprint(b.State, b.Cause), fleeting: b.Fleeting,
 		deviation: &harness.Deviation{
 			State: b.State.String(), Sent: harness.Message{Text: b.Event}, Cause: b.Cause,
 			Expected: harness.Message{Text: b.Expected}, Actual: harness.Message{Text: b.Actual},

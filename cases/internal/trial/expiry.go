@@ -89,7 +89,7 @@ func (t *T) Starve(timer Timer) Reaction {
 		r.Reply = t.Cycle()
 	}
 	t.MissedNothingSince(first)
-	if r.Reply != nil {
+	if r.Reply != nil && timedOut(r) {
 		t.judgeExpiry(r, timer, stoodStill(due, last))
 	}
 	return r
@@ -119,9 +119,9 @@ func (t *T) judgeExpiry(r Reaction, timer Timer, stalled time.Duration) {
 	}
 	switch {
 	case most < earliest:
-		breach.Cause = "the watchdog ran out early"
+		breach.Fleeting, breach.Cause = r.State == fsoe.Reset, "the watchdog ran out early" // there a stale Reset PDU looks the same
 	case least-stalled > latest:
-		breach.Late, breach.Cause = true, "the watchdog ran out late, or the device takes longer than device.reaction_time says"
+		breach.Fleeting, breach.Cause = true, "the watchdog ran out late, or the device takes longer than device.reaction_time says"
 	case least > latest, !sharp && (least < earliest || most > latest):
 		t.Disturbed(stalledWhileTiming)
 	}

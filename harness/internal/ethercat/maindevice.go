@@ -37,12 +37,24 @@ func Open(ctx context.Context, cfg *benchfile.Config, clk clock.Clock, wire ecat
 		return nil, err
 	}
 	l := &link{cfg: cfg, clock: clk, wire: wire}
-	if err := l.start(ctx); err != nil {
+	err = l.start(ctx)
+	for try := 1; try < startTries && l.bus != nil && stalled(err); try++ {
+		err = l.start(ctx)
+	}
+	if err != nil {
 		_ = l.Close() // on a dead bus it would only say the same again
 		return nil, err
 	}
 	l.found = l.describe()
 	return l, nil
+}
+
+const startTries = 3
+
+// stalled reports whether a stall of the host would explain that a bus which answered the scan did not come up.
+func stalled(err error) bool {
+	var state *maindevice.StateError
+	return errors.Is(err, maindevice.ErrSilent) || errors.As(err, &state) && state.Status.Code == ecat.CodeWatchdog
 }
 
 func (l *link) start(ctx context.Context) (err error) {

@@ -123,6 +123,20 @@ func TestRecovery(t *testing.T) {
 	}
 }
 
+func TestAStallOnTheWayToOpIsTriedAgain(t *testing.T) {
+	r := newRig(t, segment.Terminal, fixtures.Default(fsoe.Slave))
+	stalled := false
+	r.cable.Fault = func([]byte) (fate subdevice.Fate) {
+		if !stalled && r.segment.Devices[r.segment.Position].Status().State == ecat.Op {
+			stalled = true
+			r.clock.SleepUntil(r.clock.Now().Add(time.Second))
+		}
+		return fate
+	}
+	r.expectTalk(r.open())
+	r.Expect(stalled).To(gomega.BeTrue())
+}
+
 func safePDOs() ecat.Mapping {
 	module := safemodule.Connection{Slave: true, MasterData: 1, SlaveData: 1}.Module()
 	return ecat.Mapping{Outputs: esi.OnBus(module.Outputs), Inputs: esi.OnBus(module.Inputs)}
