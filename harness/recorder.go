@@ -141,6 +141,17 @@ func (b *Bench) Cite(sender fsoe.Role, pdu fsoe.PDU) Message {
 	return message
 }
 
+// HasComeBack reports whether the device's PDU is one that it showed a few steps ago, as a late duplicate would be.
+func (b *Bench) HasComeBack() bool {
+	r, times := &b.recorder, 0
+	for _, s := range r.steps[:min(r.count, keptSteps)] {
+		if s.direction == fromDevice && bytes.Equal(s.pdu, b.line.theirs) {
+			times++
+		}
+	}
+	return times > 1
+}
+
 // End completes the result of the case with its duration and its latest console lines.
 func (b *Bench) End(result *Result) {
 	r := &b.recorder

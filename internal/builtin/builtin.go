@@ -26,8 +26,10 @@ const (
 // Rig describes a virtual bench.
 type Rig struct {
 	Device fixtures.Spec
-	// EtherCAT puts the device on an emulated segment. Otherwise its PDUs are simply handed over, as on the udp link.
+	// EtherCAT puts the device on an emulated segment. Otherwise its PDUs are simply handed over.
 	EtherCAT bool
+	// UDP has the bench file call that simple link udp, on which some deviations have to repeat.
+	UDP bool
 	// Weather troubles the simple link.
 	Weather Weather
 	// Tap, if set, sees each PDU that reaches the device, beside the one that the device shows.
@@ -81,7 +83,10 @@ func (r Rig) connect(device *fixtures.Device, virtual *harness.Virtual) ([]byte,
 			r.Tap(received, reply)
 		}
 	}
-	link := fixtures.Link{Type: string(benchfile.UDP), Address: "127.0.0.1:7000", Cycle: cycle, SerialPort: "built-in"}
+	link := fixtures.Link{Type: string(benchfile.EtherCAT), Interface: "emulated", Cycle: cycle, SerialPort: "built-in"}
+	if r.UDP {
+		link.Type, link.Interface, link.Address = string(benchfile.UDP), "", "127.0.0.1:7000"
+	}
 	if !r.EtherCAT {
 		virtual.Cycle = r.Weather.link(virtual.Clock, device, exchange)
 		return device.Bench(link), nil
@@ -91,7 +96,6 @@ func (r Rig) connect(device *fixtures.Device, virtual *harness.Virtual) ([]byte,
 		return nil, err
 	}
 	virtual.Wire = subdevice.NewCable(bus.Segment, virtual.Clock)
-	link.Type, link.Address, link.Interface = string(benchfile.EtherCAT), "", "emulated"
 	return bus.Bench(device.Bench, link), nil
 }
 

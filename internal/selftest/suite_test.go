@@ -49,17 +49,16 @@ func wantVerdict(t *testing.T, r harness.Result, verdict harness.Verdict, reason
 	}
 }
 
-// `make test` runs the whole catalogue through the command. This is the share of it that every row depends on.
-func TestEachRowFailsItsOwnFaults(t *testing.T) {
-	faults := slices.DeleteFunc(fixtures.Faults(), func(f fixtures.Fault) bool { return !strings.HasPrefix(f.Case, f.Spec.Role.String()) })
-	record := reports.Selftest{Seed: 7}
-	if err := Run(t.Context(), &record, faults, nil, nil); err != nil {
-		t.Fatal(err)
-	}
+// `make test` runs the whole catalogue through the command. This is the rows' share of it, where a deviation has to repeat.
+func TestEachRowFailsItsOwnFaultsOverUDP(t *testing.T) {
 	caught := map[string]bool{}
-	for i, fault := range record.Faults {
-		if caught[fault.CaughtBy+" "+fault.Name[strings.LastIndex(fault.Name, "-")+1:]] = true; fault.CaughtBy != faults[i].Case {
-			t.Errorf("%s %s survives: %s", fault.Role, fault.Name, fault.Reason)
+	for _, fault := range fixtures.Faults() {
+		if !strings.HasPrefix(fault.Case, fault.Spec.Role.String()) {
+			continue
+		}
+		r := resultsOf(t, builtin.Rig{Device: fault.Spec, UDP: true}, cases.Options{Seed: 7}, fault.Case)[fault.Case]
+		if caught[r.ID+" "+fault.Name[strings.LastIndex(fault.Name, "-")+1:]] = true; r.Verdict != harness.Fail {
+			t.Errorf("%v %s survives: %s %s", fault.Spec.Role, fault.Name, r.Verdict, r.Reason)
 		}
 	}
 	for _, id := range append(rowsOf(fsoe.Slave), rowsOf(fsoe.Master)...) {

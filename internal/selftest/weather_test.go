@@ -77,7 +77,7 @@ func TestStaleDatagramsFailNoRow(t *testing.T) {
 	doubts := 0
 	for seed := range uint64(*runs) {
 		role := fsoe.Role(seed % 2)
-		rig := builtin.Rig{Device: fixtures.Default(role), Weather: builtin.Weather{Seed: seed, Stale: 0.02}}
+		rig := builtin.Rig{Device: fixtures.Default(role), UDP: true, Weather: builtin.Weather{Seed: seed, Stale: 0.02}}
 		for _, r := range resultsOf(t, rig, cases.Options{Seed: seed}, rowsOf(role)...) {
 			if r.Verdict == harness.Fail {
 				t.Errorf("seed %d: %s fails: %s", seed, r.ID, r.Reason)

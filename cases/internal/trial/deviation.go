@@ -27,7 +27,7 @@ func (t *T) deviate(e script.Exchange, event string, m *script.Mismatch) *stop {
 	what := fmt.Sprintf("in %v, on %s: expected %s, got %s; %s", e.State, event, brief(m), briefly(e.Reply)+flaws[m.Field], m.Cause)
 	return &stop{
 		cause: deviated, verdict: harness.Fail, reason: what, what: what,
-		kind: fmt.Sprint(e.State, event, brief(m), briefly(e.Reply)), fleeting: mayBeOfAStalePDU(e.Reply, m),
+		kind: fmt.Sprint(e.State, event, brief(m), briefly(e.Reply)), fleeting: mayBeOfAStalePDU(e.Reply, m) || t.Bench.HasComeBack(),
 		deviation: d, steps: t.Bench.Steps(), exchange: e, mismatch: m,
 	}
 }

@@ -101,7 +101,8 @@ func stoodStill(from, to harness.Timing) time.Duration {
 
 // MissedNothingSince starts the attempt again if the bus has stood still for so long that a master may have timed out unseen.
 func (t *T) MissedNothingSince(earlier harness.Timing) {
-	if t.IsMaster() && stoodStill(earlier, t.Bench.Timing()) >= t.Watchdog()/2 {
+	now := t.Bench.Timing()
+	if now.Polled = max(now.Polled, now.Seen.Latest); t.IsMaster() && stoodStill(earlier, now) >= t.Watchdog()/2 {
 		t.Disturbed("the bus stood still for so long that a PDU of the master may have been missed")
 	}
 }
