@@ -79,9 +79,10 @@ func TestStaleDatagramsFailNoRow(t *testing.T) {
 		role := fsoe.Role(seed % 2)
 		rig := builtin.Rig{Device: fixtures.Default(role), UDP: true, Weather: builtin.Weather{Seed: seed, Stale: 0.02}}
 		for _, r := range resultsOf(t, rig, cases.Options{Seed: seed}, rowsOf(role)...) {
-			if r.Verdict == harness.Fail {
+			switch r.Verdict {
+			case harness.Fail:
 				t.Errorf("seed %d: %s fails: %s", seed, r.ID, r.Reason)
-			} else if r.Verdict == harness.Inconclusive {
+			case harness.Inconclusive:
 				doubts++
 			}
 		}
