@@ -8,6 +8,7 @@ import (
 
 	"fsoetest/ecat"
 	"fsoetest/ecat/maindevice"
+	"fsoetest/ecat/safemodule"
 	"fsoetest/harness/benchfile"
 	"fsoetest/harness/discover"
 	"fsoetest/harness/internal/transport"
@@ -46,6 +47,8 @@ func Open(ctx context.Context, cfg *benchfile.Config, clk clock.Clock, wire ecat
 		return nil, err
 	}
 	l.found = l.describe()
+	// The report has to say so even where the bench file, written by hand or by init, does not.
+	cfg.Device.BuiltIn = cfg.Device.BuiltIn || l.device.SII.Identity.Vendor == safemodule.Vendor
 	return l, nil
 }
 

@@ -137,6 +137,19 @@ func TestAStallOnTheWayToOpIsTriedAgain(t *testing.T) {
 	r.Expect(stalled).To(gomega.BeTrue())
 }
 
+func TestABuiltInDeviceIsKnownByItsIdentity(t *testing.T) {
+	r := newRig(t, segment.Drive, fixtures.Default(fsoe.Slave))
+	r.cfg.Device.BuiltIn = false
+	r.open()
+	r.Expect(r.cfg.Device.BuiltIn).To(gomega.BeTrue())
+
+	r = newRig(t, segment.Drive, fixtures.Default(fsoe.Slave))
+	r.cfg.Device.BuiltIn = false
+	r.rewire(safeTerminal())
+	r.open()
+	r.Expect(r.cfg.Device.BuiltIn).To(gomega.BeFalse())
+}
+
 func safePDOs() ecat.Mapping {
 	module := safemodule.Connection{Slave: true, MasterData: 1, SlaveData: 1}.Module()
 	return ecat.Mapping{Outputs: esi.OnBus(module.Outputs), Inputs: esi.OnBus(module.Inputs)}
