@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"fsoetest/fsoe"
+	"fsoetest/fsoe/script"
 )
 
 // Config is a checked bench file, with its defaults filled in and its paths resolved.
@@ -54,6 +55,11 @@ func (d Device) DataLen(sender fsoe.Role) int {
 		return d.MasterData
 	}
 	return d.SlaveData
+}
+
+// Setup returns what the bench file says of a start-up's contents.
+func (d Device) Setup() script.Setup {
+	return script.Setup{ConnID: d.ConnID, Address: d.Address, Watchdog: d.Watchdog, AppParameters: d.AppParameters}
 }
 
 // LinkType is the black channel to the device.

@@ -49,15 +49,10 @@ func (l masterLink) Acknowledge() error {
 	return err
 }
 
-func (d *doctor) givenSetup() script.Setup {
-	device := d.Config.Device
-	return script.Setup{ConnID: device.ConnID, Address: device.Address, Watchdog: device.Watchdog, AppParameters: device.AppParameters}
-}
-
 // newPeer returns a peer whose test_data is zeros, whatever the bench allows.
 func (d *doctor) newPeer() peer {
 	device, random := d.Config.Device, rand.New(rand.NewPCG(rand.Uint64(), 0))
-	setup, zeros := d.givenSetup(), make([]byte, len(device.TestData))
+	setup, zeros := d.Config.Device.Setup(), make([]byte, len(device.TestData))
 	if device.Role == fsoe.Slave {
 		return master.New(d.bench, master.Config{MasterData: device.MasterData, SlaveData: device.SlaveData, Setup: setup, TestData: zeros}, random)
 	}
@@ -75,14 +70,14 @@ func (d *doctor) checkHandshake() bool {
 		d.say(bad, "handshake", "%v%s", err, d.explain(err))
 		return false
 	}
-	setup := d.givenSetup()
+	setup := d.Config.Device.Setup()
 	if opposite, isSlave := d.peer.(*slave.Peer); isSlave {
 		setup = opposite.Setup()
 		d.bench.SetWatchdog(setup.Watchdog)
 	}
 	d.say(good, "handshake", `reached Data with fsoe_address 0x%04X, connection_id 0x%04X, watchdog %v, app_parameters "% x"`,
 		setup.Address, setup.ConnID, setup.Watchdog, setup.AppParameters)
-	if keys := differences(d.givenSetup(), setup); keys != nil {
+	if keys := differences(d.Config.Device.Setup(), setup); keys != nil {
 		d.say(bad, "handshake", "the bench file differs from that in %s, which a run counts against the master; "+
 			"correct the file, or remove those keys to have them learnt", strings.Join(keys, ", "))
 	}

@@ -67,7 +67,7 @@ func NewSession(bench *harness.Bench, options Settings) *Session {
 		source: rand.NewPCG(options.Seed, 0), witnesses: map[benchfile.Probe]*witness{},
 	}
 	s.Random = rand.New(s.source)
-	setup := script.Setup{ConnID: device.ConnID, Address: device.Address, Watchdog: device.Watchdog, AppParameters: device.AppParameters}
+	setup := device.Setup()
 	if device.Role == fsoe.Slave {
 		s.master = master.New(bench, master.Config{
 			MasterData: device.MasterData, SlaveData: device.SlaveData, Setup: setup, TestData: device.TestData,
@@ -111,8 +111,7 @@ func (s *Session) Setup() script.Setup {
 	if s.IsMaster() {
 		return s.slave.Setup()
 	}
-	d := s.Device
-	return script.Setup{ConnID: d.ConnID, Address: d.Address, Watchdog: d.Watchdog, AppParameters: d.AppParameters}
+	return s.Device.Setup()
 }
 
 // Octets returns the length of state's transfer.
