@@ -210,6 +210,14 @@ func TestAMastersSetupIsLearntOrChecked(t *testing.T) {
 	}
 }
 
+// selftest stops at the first case that catches a fault, so it never gets as far as the soak.
+func TestTheSoakFailsADeviceThatGoesWrongInTime(t *testing.T) {
+	for _, role := range roles {
+		results := resultsOf(t, faulty(t, role, "sequence-sent-in-8-bits"), cases.Options{Full: true}, "timing/soak")
+		wantVerdict(t, results["timing/soak"], harness.Fail, "wrong CRC")
+	}
+}
+
 func TestADeadControlProvesNothing(t *testing.T) {
 	deafen := func(c *benchfile.Config) {
 		for name := range c.Controls {
