@@ -18,7 +18,7 @@ const (
 	// eagerWait is how long after sending we poll rather than sleep, if the far end has been that
 	// quick: waking a thread then takes longer than the answer.
 	eagerWait = 100 * time.Microsecond
-	// eagerRest is how long we refrain once polling has lost the core to other work.
+	// eagerRest is how long we refrain once yielding has lost the core to other work.
 	eagerRest = 2 * time.Second
 )
 
@@ -31,6 +31,7 @@ type socket struct {
 	}
 
 	fd        int
+	virtual   bool // a veth, so the far end is a process on this machine
 	clock     clock.Real
 	stamps    stampConverter
 	lastSent  clock.Time
@@ -62,7 +63,8 @@ func openSocket(link *net.Interface) (*socket, error) {
 	// Without timestamps, the clock is read around each call.
 	_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_TIMESTAMPING, unix.SOF_TIMESTAMPING_SOFTWARE|
 		unix.SOF_TIMESTAMPING_RX_SOFTWARE|unix.SOF_TIMESTAMPING_OPT_TSONLY)
-	s := &socket{fd: fd}
+	driver, err := unix.IoctlGetEthtoolDrvinfo(fd, link.Name)
+	s := &socket{fd: fd, virtual: err == nil && unix.ByteSliceToString(driver.Driver[:]) == "veth"}
 	s.stampRequest.header = unix.Cmsghdr{Level: unix.SOL_SOCKET, Type: unix.SO_TIMESTAMPING}
 	s.stampRequest.header.SetLen(unix.CmsgLen(int(unsafe.Sizeof(s.stampRequest.flags))))
 	s.stampRequest.flags = unix.SOF_TIMESTAMPING_TX_SOFTWARE
@@ -110,20 +112,27 @@ func (s *socket) send(frame []byte) (clock.Time, error) {
 	if errno != 0 && errno != unix.ENOBUFS && errno != unix.EAGAIN {
 		return sent, errno
 	}
-	if !stamped {
-		if s.lastSent = sent; sent >= s.eagerFrom {
-			s.yield(sent)
-		}
-		return sent, nil
+	// Whether it asked or answers, the far end can do nothing with the frame while we hold its core.
+	if s.virtual && sent >= s.eagerFrom {
+		s.yield(sent)
 	}
-	// A stamp may be that of an earlier frame, but this one did not leave before it.
-	if stamp, ok := s.takeSendStamp(); ok {
-		if span, ok := s.stamps.convert(stamp); ok && span.Earliest <= s.clock.Now() {
-			sent, s.stampedSent = max(sent, span.Earliest), true
-		}
+	if stamped {
+		sent = s.departure(sent)
 	}
 	s.lastSent = sent
 	return sent, nil
+}
+
+// departure narrows down when the frame left that was handed to the kernel at handed.
+func (s *socket) departure(handed clock.Time) clock.Time {
+	// A stamp may be that of an earlier frame, but this one did not leave before it.
+	if stamp, ok := s.takeSendStamp(); ok {
+		if span, ok := s.stamps.convert(stamp); ok && span.Earliest <= s.clock.Now() {
+			s.stampedSent = true
+			return max(handed, span.Earliest)
+		}
+	}
+	return handed
 }
 
 func (s *socket) takeSendStamp() (time.Time, bool) {

@@ -22,7 +22,10 @@ const (
 )
 
 // policies are the two ways in which the cyclic thread is scheduled.
-type policies struct{ waking, working unix.SchedAttr }
+type policies struct {
+	waking, working unix.SchedAttr
+	realTime        bool // waking is allowed
+}
 
 // sharpen makes the calling thread as punctual as its rights allow, and returns the way for it to sleep.
 // Each step may be refused; the cycle is then less even, and the report shows by how much.
@@ -37,17 +40,15 @@ func sharpen(cycle time.Duration) func(clock.Time) {
 	if favoured.Nice = leastNice; unix.SchedSetAttr(0, &favoured, 0) == nil {
 		p.working = favoured
 	}
-	realTime := unix.SchedSetAttr(0, &p.waking, 0) == nil
+	p.realTime = unix.SchedSetAttr(0, &p.waking, 0) == nil
 	_ = unix.SchedSetAttr(0, &p.working, 0)
 
 	var host clock.Real
 	early := min(spin, cycle/4)
 	return func(due clock.Time) {
 		wake := due.Add(-early)
-		if realTime {
-			host.SleepUntil(wake.Add(-longestNap))
-			p.nap(wake.Sub(host.Now()))
-		}
+		host.SleepUntil(wake.Add(-longestNap))
+		p.nap(wake.Sub(host.Now()))
 		host.SleepUntil(wake)
 		for host.Now() < due {
 			continue
@@ -55,14 +56,21 @@ func sharpen(cycle time.Duration) func(clock.Time) {
 	}
 }
 
-// nap has the thread under SCHED_FIFO only while it sleeps, and keeps out of the runtime meanwhile.
-// The runtime waits for its other threads by spinning, which at that priority keeps them from the core.
+// nap sleeps without telling the runtime, whose monitor would otherwise wake on another core many times a cycle.
+// The thread is under SCHED_FIFO only meanwhile: the runtime waits for its other threads by spinning,
+// which at that priority keeps them from the core.
 func (p *policies) nap(d time.Duration) {
 	if d <= 0 {
 		return
 	}
 	span := unix.NsecToTimespec(int64(d))
-	_, _, _ = unix.RawSyscall(unix.SYS_SCHED_SETATTR, 0, uintptr(unsafe.Pointer(&p.waking)), 0)
+	p.adopt(&p.waking)
 	_, _, _ = unix.RawSyscall(unix.SYS_NANOSLEEP, uintptr(unsafe.Pointer(&span)), 0, 0)
-	_, _, _ = unix.RawSyscall(unix.SYS_SCHED_SETATTR, 0, uintptr(unsafe.Pointer(&p.working)), 0)
+	p.adopt(&p.working)
+}
+
+func (p *policies) adopt(policy *unix.SchedAttr) {
+	if p.realTime {
+		_, _, _ = unix.RawSyscall(unix.SYS_SCHED_SETATTR, 0, uintptr(unsafe.Pointer(policy)), 0)
+	}
 }
