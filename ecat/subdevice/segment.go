@@ -108,9 +108,20 @@ func (s *Segment) Answer(wire ecat.Wire, clk clock.Clock, deadline clock.Time) (
 // Serve answers frames until ctx ends, and outlasts a pulled cable or adapter.
 // It calls served, unless that is nil, after each frame.
 func (s *Segment) Serve(ctx context.Context, wire ecat.Wire, clk clock.Clock, served func(Served)) {
-	const retryPause = 20 * time.Millisecond
-	for ctx.Err() == nil {
-		frame, err := s.Answer(wire, clk, clk.Now().Add(idleTime))
+	const (
+		retryPause = 20 * time.Millisecond
+		// briskPatience outlasts the kernel's tick. A shorter timeout makes the kernel set the
+		// hardware timer for each frame, and clear it again before the reply can leave.
+		briskPatience = 5 * time.Millisecond
+	)
+	var previous clock.Time
+	for patience := idleTime; ctx.Err() == nil; {
+		frame, err := s.Answer(wire, clk, clk.Now().Add(patience))
+		patience = idleTime
+		if err == nil && frame.Received.Sub(previous) < idleTime {
+			patience = briskPatience // the frames themselves keep the devices running
+		}
+		previous = frame.Received
 		if err == nil && served != nil {
 			served(frame)
 		}
