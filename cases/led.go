@@ -106,7 +106,10 @@ func blinksInStartUp(t *T) {
 				outwaitErrors(t, "")
 			}
 			calm = false
-			t.Reach(at)
+			before := t.Bench.Timing().LastError
+			if t.Reach(at); t.Bench.Timing().LastError != before {
+				t.Disturbed("the device reported an error on the way to %v, which its LED now has to show", at.State)
+			}
 			sight{want: led.Blinking, event: "the " + at.State.String() + " state with no error", keep: t.Linger}.check(t)
 			calm = true
 		})

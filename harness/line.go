@@ -29,6 +29,8 @@ type Timing struct {
 	Quiet time.Duration
 	// Timer bounds the latest start of the device's watchdog.
 	Timer clock.Span
+	// LastError is when the device last came to show a Reset with an error code.
+	LastError clock.Time
 	// Polled is when the latest completed cycle began, and Live is the time that the bus has been running.
 	Polled clock.Time
 	Live   time.Duration
@@ -116,6 +118,9 @@ func (b *Bench) take(e *cycle.Event) (changed bool, err error) {
 	b.recorder.pdu(b, fromDevice, e.Theirs, e.Received, e.TheirsFrame)
 	before := l.theirs
 	l.theirs, l.Seen = bytes.Clone(e.Theirs), clock.Span{Earliest: e.Before.Sent, Latest: e.Received}
+	if l.theirs.Command() == fsoe.CmdReset && l.theirs.Code() != fsoe.NoError {
+		l.LastError = e.Received
+	}
 	b.followTimer(before)
 	l.answered = l.delivered
 	return true, nil

@@ -68,6 +68,13 @@ func TestEachRowFailsItsOwnFaultsOverUDP(t *testing.T) {
 	}
 }
 
+// Chance collisions move the wrap by a few PDUs from one try to the next.
+func TestAFaultAtTheWrapRepeatsOverUDP(t *testing.T) {
+	rig := faulty(t, fsoe.Slave, "sequence-expected-wraps-to-0")
+	rig.UDP = true
+	wantVerdict(t, resultsOf(t, rig, cases.Options{Seed: 1, Full: true}, "inject/sequence-wrap")["inject/sequence-wrap"], harness.Fail, "Reset(4)")
+}
+
 func TestSelftestReportsASurvivor(t *testing.T) {
 	record := reports.Selftest{}
 	harmless := fixtures.Fault{Name: "harmless", Spec: fixtures.Default(fsoe.Slave), Case: "slave/DATA_WD"}
@@ -187,6 +194,24 @@ func TestAWrongBenchFileStopsTheRun(t *testing.T) {
 		_, err := withBench(t, builtin.Rig{Device: fixtures.Default(fsoe.Slave)}, cases.Options{}, "slave/RESET_OK", func(c *benchfile.Config) { try.alter(&c.Device) })
 		if err == nil || !strings.Contains(err.Error(), try.key) {
 			t.Errorf("%s: got %v, want %q in it", name, err, try.key)
+		}
+	}
+}
+
+func TestAWrongRoleIsNamed(t *testing.T) {
+	for _, role := range roles {
+		bench, err := builtin.Rig{Device: fixtures.Default(role)}.Open(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		t.Cleanup(func() { _, _ = bench.Close() })
+		bench.Config().Device.Role = role.Other()
+		suite, err := cases.Begin(bench, cases.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if r, _ := suite.Run(cases.List(role.Other())[0]); r.Verdict == harness.Pass || !strings.Contains(r.Reason, "check device.role") {
+			t.Errorf("a %v as a %v: %s, %q", role, role.Other(), r.Verdict, r.Reason)
 		}
 	}
 }

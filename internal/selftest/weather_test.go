@@ -73,12 +73,11 @@ func TestBadWeatherFailsNoConformingDevice(t *testing.T) {
 	}
 }
 
-func TestStaleDatagramsFailNoRow(t *testing.T) {
+func TestStaleDatagramsFailNoCase(t *testing.T) {
 	doubts := 0
 	for seed := range uint64(*runs) {
-		role := fsoe.Role(seed % 2)
-		rig := builtin.Rig{Device: fixtures.Default(role), UDP: true, Weather: builtin.Weather{Seed: seed, Stale: 0.02}}
-		for _, r := range resultsOf(t, rig, cases.Options{Seed: seed}, rowsOf(role)...) {
+		rig := builtin.Rig{Device: fixtures.Default(fsoe.Role(seed % 2)), UDP: true, Weather: builtin.Weather{Seed: seed, Stale: []float64{0.02, 0.05}[seed/2%2]}}
+		for _, r := range resultsOf(t, rig, cases.Options{Seed: seed}) {
 			switch r.Verdict {
 			case harness.Fail:
 				t.Errorf("seed %d: %s fails: %s", seed, r.ID, r.Reason)
@@ -89,6 +88,18 @@ func TestStaleDatagramsFailNoRow(t *testing.T) {
 	}
 	if doubts == 0 {
 		t.Error("no stale datagram had any effect")
+	}
+}
+
+// Run alone, a case cannot draw on what earlier ones have learnt about the link.
+func TestStaleDatagramsFailNoCaseThatRunsAlone(t *testing.T) {
+	for seed := range uint64(100) {
+		rig := builtin.Rig{Device: fixtures.Default(fsoe.Slave), UDP: true, Weather: builtin.Weather{Seed: seed, Stale: 0.02}}
+		for _, id := range []string{"inject/sequence-carry", "led/blinking"} {
+			if r := resultsOf(t, rig, cases.Options{Seed: seed}, id)[id]; r.Verdict == harness.Fail {
+				t.Errorf("seed %d: %s fails: %s", seed, id, r.Reason)
+			}
+		}
 	}
 }
 

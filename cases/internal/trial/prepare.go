@@ -55,6 +55,8 @@ func (t *T) tryTheSetup() error {
 	code, refused := refusal(end)
 	switch {
 	case !refused:
+	case code == fsoe.NoError && end.exchange.State == fsoe.Reset:
+		t.actsAsMaster = t.opensASessionOnReset()
 	case code == fsoe.InvalidAddress && end.exchange.State >= fsoe.Connection:
 		return t.addressRefused()
 	case code.RefusesParameters() && end.exchange.Sent.Command() != fsoe.CmdConnection && end.exchange.State >= fsoe.Connection:
@@ -63,6 +65,12 @@ func (t *T) tryTheSetup() error {
 		return t.tryAnotherLength()
 	}
 	return nil
+}
+
+// opensASessionOnReset reports whether the device answers a Reset PDU as only a master does.
+func (t *T) opensASessionOnReset() bool {
+	t.deviation(func() { t.Send(fsoe.CmdReset) })
+	return t.Theirs().Command() == fsoe.CmdSession && t.Theirs().Valid(fsoe.Fresh())
 }
 
 // refusal returns the code of a well-formed Reset with which the device ended a start-up.

@@ -53,6 +53,10 @@ type Session struct {
 
 	current   *T
 	witnesses map[benchfile.Probe]*witness
+	// actsAsMaster is set for a device that the bench file calls a slave, but that opens sessions.
+	actsAsMaster bool
+	// flukes counts the deviations that the link may have caused and that did not repeat.
+	flukes int
 	// selfStarts is set once the application has been seen to ask for ProcessData by itself.
 	selfStarts bool
 	// runsAfterLocalReset is set once a master that needs its errors acknowledged has been seen to go on after a local reset.

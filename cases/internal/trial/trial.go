@@ -9,15 +9,7 @@ import (
 	"fsoetest/fsoe"
 	"fsoetest/fsoe/script"
 	"fsoetest/harness"
-	"fsoetest/harness/benchfile"
 	"fsoetest/internal/clock"
-)
-
-const (
-	// mostTries is how often a stimulus is started before the bench is given up on.
-	mostTries = 10
-	// mostSuspicions is how often in a row a deviation has to show that chance or a slow control could explain.
-	mostSuspicions = 4
 )
 
 // T is one case while it runs.
@@ -75,8 +67,12 @@ type stop struct {
 	lingers bool
 	// fleeting marks a deviation that a stale datagram, or a hiccup of a PC that runs the stack, would cause too.
 	fleeting bool
+	// ofTheLink marks a fleeting one on a link that may deliver stale datagrams.
+	ofTheLink bool
 	// kind is the same for deviations that repeat each other.
 	kind string
+	// stimulus counts those of the attempt up to a deviation that is ofTheLink.
+	stimulus int
 
 	deviation *harness.Deviation
 	steps     []harness.Step
@@ -119,6 +115,9 @@ func (t *T) conclude(end *stop) {
 	case r.Stimuli == 0:
 		r.Verdict, r.Reason = harness.Inconclusive, "no reaction of the device was judged"
 	}
+	if t.actsAsMaster && (r.Verdict == harness.Fail || r.Verdict == harness.Inconclusive) {
+		r.Reason += "; the device behaves like an FSoE master, so check device.role"
+	}
 }
 
 // park leaves the device out of Data, with nothing under way.
@@ -157,91 +156,6 @@ func (t *T) catch(body func()) (end *stop) {
 	}()
 	body()
 	return nil
-}
-
-// Attempt runs body, which starts by reaching a state, and starts it again
-// where the bench or chance may have spoilt it.
-func (t *T) Attempt(body func()) {
-	var tries, suspicions int
-	var suspect stop
-	for {
-		measured, stimuli, random := len(t.Result.Measurements), t.Result.Stimuli, *t.source
-		end := t.catch(body)
-		if end == nil {
-			if suspect.lingers {
-				t.doubt = "seen, but not when repeated: " + suspect.reason + "; check the link and the console for losses, and run the case again"
-			}
-			return
-		}
-		if t.mustRepeat(end) {
-			end.cause, end.lingers, *t.source = suspected, true, random
-		}
-		switch end.cause {
-		case suspected:
-			if suspicions++; end.kind != suspect.kind {
-				suspicions = 1
-			}
-			if suspect = *end; suspicions == mostSuspicions {
-				end.cause, end.fleeting = deviated, false
-				panic(end)
-			}
-		case disturbed:
-		default:
-			panic(end)
-		}
-		if tries++; tries >= mostTries+suspicions {
-			t.Inconclusive("%s, after %d tries; %s", end.reason, tries, t.remedy())
-		}
-		t.Result.Measurements, t.Result.Stimuli = t.Result.Measurements[:measured], stimuli
-		t.repeat(end)
-	}
-}
-
-// mustRepeat reports whether one sighting is too little for a fail. EtherCAT keeps frames in order; udp need not.
-func (t *T) mustRepeat(end *stop) bool {
-	return end.cause == deviated && end.verdict == harness.Fail && end.fleeting && !t.aside && !t.askedByHand &&
-		t.Bench.Config().Link.Type == benchfile.UDP
-}
-
-func (t *T) remedy() string {
-	if watchdog := t.Bench.Watchdog(); watchdog != 0 && watchdog < 2*t.Reaction() {
-		return fmt.Sprintf("a watchdog of %v leaves little room for a reaction_time of %v, so raise the one or lower the other", watchdog, t.Reaction())
-	}
-	return "use a quieter host or a longer watchdog, and check the link with `fsoetest doctor`"
-}
-
-func (t *T) repeat(end *stop) {
-	reason := end.reason
-	const mostKept = 20
-	if len(t.Result.Repeats) < mostKept {
-		t.Result.Repeats = append(t.Result.Repeats, reason)
-	}
-	t.Bench.Note("starting again: %s", reason)
-	if t.askedByHand {
-		t.Bench.Instruments().Tell("That has to be done once more: " + reason + ".")
-	}
-	if end.fleeting {
-		t.settleFor(t.Reaction() + min(t.Bench.Watchdog(), time.Second)) // a timer that was left running is under way too
-	} else {
-		t.settle()
-	}
-}
-
-// settle brings the link back if need be, and lets answers that are still under way arrive.
-func (t *T) settle() { t.settleFor(t.Reaction()) }
-
-func (t *T) settleFor(d time.Duration) {
-	t.peer.Saw(nil)
-	if err := t.Bench.Recover(); err != nil {
-		t.abandon(err)
-	}
-	for end := t.Bench.Timing().Live + d; t.Bench.Timing().Live < end; {
-		if _, err := t.Bench.Cycle(); errors.Is(err, harness.ErrInterrupted) {
-			t.abandon(err)
-		} else if err != nil {
-			return // the next attempt meets it again, and counts it
-		}
-	}
 }
 
 // must ends the attempt in the way that err calls for.
