@@ -32,7 +32,7 @@ const (
 
 // The reasons why ParseFrame refuses a frame.
 var (
-	ErrNotEtherCAT = errors.New("not a frame of EtherCAT datagrams")
+	errNotEtherCAT = errors.New("not a frame of EtherCAT datagrams")
 	ErrMalformed   = errors.New("the EtherCAT frame is shorter than its length fields say")
 )
 
@@ -44,14 +44,14 @@ type Frame struct{ raw, datagrams []byte }
 func ParseFrame(raw []byte) (Frame, error) {
 	payload, ok := etherCATPayload(raw)
 	if !ok {
-		return Frame{}, ErrNotEtherCAT
+		return Frame{}, errNotEtherCAT
 	}
 	if len(payload) < 2 {
 		return Frame{}, ErrMalformed
 	}
 	header := binary.LittleEndian.Uint16(payload)
 	if header>>typeShift != typeDatagrams {
-		return Frame{}, ErrNotEtherCAT
+		return Frame{}, errNotEtherCAT
 	}
 	body, length := payload[2:], int(header&lengthMask)
 	if length > len(body) {

@@ -140,7 +140,7 @@ func (d *Device) access(ctx context.Context, command ecat.Command, register esc.
 		return err == nil && answer.WorkingCounter() == 1, err
 	})
 	if errors.Is(err, errPollTimeout) {
-		err = fmt.Errorf("%w (%v at 0x%04X): %s", ErrGone, command, register, remedyGone)
+		err = fmt.Errorf("%w (%v at 0x%04X): %s", errGone, command, register, remedyGone)
 	}
 	if err != nil {
 		return nil, err

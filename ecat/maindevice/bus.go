@@ -46,10 +46,9 @@ type Device struct {
 	// SII holds the identity, the names and all else that the EEPROM says.
 	SII sii.Info
 
-	bus      *Bus
-	patience time.Duration
-	raised   bool // above INIT, by us
-	post     postOffice
+	bus    *Bus
+	raised bool // above INIT, by us
+	post   postOffice
 }
 
 func (d *Device) String() string {
@@ -84,17 +83,6 @@ func Scan(ctx context.Context, wire ecat.Wire, clk clock.Clock) (*Bus, error) {
 
 // Devices returns the devices by position.
 func (b *Bus) Devices() []*Device { return b.devices }
-
-// Stats returns the counts of frames.
-func (b *Bus) Stats() Stats { return b.port.stats }
-
-// Ping returns the round trip of one frame that changes nothing, or ErrLost.
-func (b *Bus) Ping(ctx context.Context) (time.Duration, error) {
-	if _, err := b.once(ctx, request{ecat.BRD, 0, esc.Type, []byte{0}}); err != nil {
-		return 0, err
-	}
-	return b.acyclic.received.Sub(b.acyclic.sent), nil
-}
 
 // Shutdown takes every device that we raised back to INIT. It leaves the wire open.
 func (b *Bus) Shutdown() error {
@@ -143,7 +131,7 @@ func scanFailure(count, previous, least int, err error) error {
 	case count == 0:
 		return fmt.Errorf("%w, though frames come back: connect the adapter straight to the first device's IN port", ErrSilent)
 	}
-	return fmt.Errorf("%w: only %d devices answer, and ours was at position %d: check its power and the contacts and cables before it", ErrChanged, count, least-1)
+	return fmt.Errorf("%w: only %d devices answer, and ours was at position %d: check its power and the contacts and cables before it", errChanged, count, least-1)
 }
 
 // count also opens ports that were left closed, so that a later count may be higher.
@@ -198,7 +186,7 @@ func (b *Bus) reset(ctx context.Context) error {
 		return err
 	}
 	var states ecat.State // of all devices, ORed
-	err := b.poll(initTimeout, func() (bool, error) {
+	err := b.poll(stateTimeout, func() (bool, error) {
 		// Asked each time, since a controller may refuse it for a while.
 		if err := b.offer(ctx, ecat.BWR, 0, setting{esc.ALControl, word(uint16(ecat.Init) | esc.Acknowledge)}); err != nil {
 			return false, err

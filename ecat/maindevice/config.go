@@ -27,10 +27,6 @@ type Config struct {
 	SyncManagers []ecat.SyncManager
 	// DC starts the SYNC signals. Without it they are started only if the device insists.
 	DC DC
-	// Watchdog is for the sync manager. Zero means 100 ms, or five cycles if that is longer.
-	Watchdog time.Duration
-	// Patience, where it is longer, replaces the timeouts for states and for the mailbox.
-	Patience time.Duration
 }
 
 // DC holds the settings for distributed clocks.
@@ -71,7 +67,6 @@ func (d *Device) Configure(ctx context.Context, config Config) (*Process, error)
 }
 
 func (d *Device) prepare(ctx context.Context, config *Config) (ecat.Mapping, error) {
-	d.patience = config.Patience
 	err := d.bus.reset(ctx)
 	if err == nil {
 		err = d.toPreOp(ctx)
@@ -145,7 +140,7 @@ func (d *Device) configureModules(ctx context.Context, given []uint32) (err erro
 	}
 	err = d.writeList(ctx, mailbox.ConfiguredModules, 4, modules)
 	// A device that does not take the list does not check it either; if it does, it refuses SAFE-OP.
-	if given == nil && refused(err) || errors.Is(err, ecat.AbortNoObject) || errors.Is(err, ErrNoCoE) {
+	if given == nil && refused(err) || errors.Is(err, ecat.AbortNoObject) || errors.Is(err, errNoCoE) {
 		return nil
 	}
 	return err

@@ -106,7 +106,7 @@ func TestLostFrameCostsLittle(t *testing.T) {
 // A reply is only ever taken for its own request, however late it comes and whichever index is then in use.
 func TestStaleRepliesAreNeverTaken(t *testing.T) {
 	for _, config := range []subdevice.Config{drive(subdevice.Quirks{}), sized(1486, 6)} {
-		r := newRig(t, config).start(maindevice.Config{Watchdog: time.Second})
+		r := newRig(t, config).start(maindevice.Config{})
 		for delay := 25 * time.Millisecond; delay < 27*time.Millisecond; delay += 70 * time.Microsecond {
 			command := datagrams(must(r.exchange())(t).Reply)[0].Command()
 			r.once(command, 0, subdevice.Fate{Echo: delay})
@@ -160,9 +160,6 @@ func TestSlowBuses(t *testing.T) {
 		r := newRig(t, drive(subdevice.Quirks{}))
 		r.cable.RoundTrip = roundTrip
 		r.start(plain).cycle(50)
-		if got := must(r.bus.Ping(t.Context()))(t); got != roundTrip {
-			t.Errorf("ping %v, want %v", got, roundTrip)
-		}
 	}
 }
 
@@ -221,12 +218,8 @@ func TestWatchdog(t *testing.T) {
 	for want, config := range map[time.Duration]maindevice.Config{
 		100 * time.Millisecond: plain,
 		750 * time.Millisecond: {Cycle: 150 * time.Millisecond},
-		20 * time.Millisecond:  {Watchdog: 20 * time.Millisecond},
 	} {
 		r := newRig(t, drive(subdevice.Quirks{Leftovers: true})).start(config)
-		if got := r.process.Watchdog(); got != want {
-			t.Errorf("watchdog %v, want %v", got, want)
-		}
 		r.sleep(want - time.Millisecond)
 		must(r.exchange())(t)
 		r.sleep(want + time.Millisecond)

@@ -15,41 +15,41 @@ var (
 	ErrLost = errors.New("the frame did not come back in time")
 	// ErrSilent reports that nothing has come back for a second or more.
 	ErrSilent = errors.New("no EtherCAT device answers")
-	// ErrGone reports that frames come back, but untouched by the device.
-	ErrGone = errors.New("no answer at its address")
-	// ErrWorkingCounter reports a device in OP that did not take or give its process data.
-	ErrWorkingCounter = errors.New("wrong working counter")
-	// ErrChanged reports that recovery found another device, or another mapping.
-	ErrChanged = errors.New("the bus has changed")
-	// ErrNoCoE reports an SDO for a device that cannot take one.
-	ErrNoCoE = errors.New("the device has no CoE mailbox")
+	// errGone reports that frames come back, but untouched by the device.
+	errGone = errors.New("no answer at its address")
+	// errWorkingCounter reports a device in OP that did not take or give its process data.
+	errWorkingCounter = errors.New("wrong working counter")
+	// errChanged reports that recovery found another device, or another mapping.
+	errChanged = errors.New("the bus has changed")
+	// errNoCoE reports an SDO for a device that cannot take one.
+	errNoCoE = errors.New("the device has no CoE mailbox")
 )
 
 const remedyGone = "it has restarted or is cut off; check its power and the contacts and cables before it"
 
 // StateError reports a device that refused a state, did not reach it, or fell out of it.
 type StateError struct {
-	Wanted ecat.State
+	wanted ecat.State
 	Status ecat.Status
-	// Fell says that the device had been in the wanted state.
-	Fell bool
-	// Waited is set if the device gave no answer for that long.
-	Waited time.Duration
-	// Emergencies are those that came with the refusal.
-	Emergencies []ecat.Emergency
+	// fell says that the device had been in the wanted state.
+	fell bool
+	// waited is set if the device gave no answer for that long.
+	waited time.Duration
+	// emergencies are those that came with the refusal.
+	emergencies []ecat.Emergency
 }
 
 func (e *StateError) Error() string {
 	var text strings.Builder
 	switch {
-	case e.Fell:
-		fmt.Fprintf(&text, "fell from %v to %v", e.Wanted, e.Status)
-	case e.Waited > 0:
-		fmt.Fprintf(&text, "did not reach %v in %v and is in %v", e.Wanted, e.Waited, e.Status)
+	case e.fell:
+		fmt.Fprintf(&text, "fell from %v to %v", e.wanted, e.Status)
+	case e.waited > 0:
+		fmt.Fprintf(&text, "did not reach %v in %v and is in %v", e.wanted, e.waited, e.Status)
 	default:
-		fmt.Fprintf(&text, "refused %v and is in %v", e.Wanted, e.Status)
+		fmt.Fprintf(&text, "refused %v and is in %v", e.wanted, e.Status)
 	}
-	for _, emergency := range e.Emergencies {
+	for _, emergency := range e.emergencies {
 		fmt.Fprintf(&text, "; %v", emergency)
 	}
 	if e.Status.Failed {

@@ -15,7 +15,8 @@ import (
 )
 
 const (
-	mailboxTimeout = 5 * time.Second
+	// mailboxTimeout is what the ESI files of safety controllers ask for.
+	mailboxTimeout = 20 * time.Second
 	repeatTimeout  = 200 * time.Millisecond
 	maxEmergencies = 256
 	maxStale       = 64
@@ -56,7 +57,7 @@ func (d *Device) mailboxRegisters() (registers []byte) {
 // would change its outputs.
 func (d *Device) openMailbox(ctx context.Context) error {
 	if box := d.SII.Mailbox; !box.CoE || min(box.Out.Length, box.In.Length) < mailbox.MinSize {
-		return ErrNoCoE
+		return errNoCoE
 	}
 	if d.post.open {
 		return nil
@@ -177,7 +178,7 @@ func (d *Device) send(ctx context.Context, m mailbox.Message) error {
 	whole := make([]byte, out.Length)
 	copy(whole, m.Bytes())
 	mayHaveArrived := false
-	err := d.bus.poll(max(mailboxTimeout, d.patience), func() (bool, error) {
+	err := d.bus.poll(mailboxTimeout, func() (bool, error) {
 		look := d.drained
 		if mayHaveArrived {
 			look = d.mailboxState // the reply may be there already
@@ -225,7 +226,7 @@ func (d *Device) ask(ctx context.Context, question mailbox.Message, wanted mailb
 }
 
 func (d *Device) awaitReply(ctx context.Context, question mailbox.Message, wanted mailbox.Kind) (m mailbox.Message, err error) {
-	err = d.bus.poll(max(mailboxTimeout, d.patience), func() (bool, error) {
+	err = d.bus.poll(mailboxTimeout, func() (bool, error) {
 		if m, _, err = d.collect(ctx); err != nil {
 			return false, err
 		}

@@ -153,6 +153,10 @@ func TestCyclingGoesOnDuringAnSDO(t *testing.T) {
 	r.cycle(3)
 }
 
+func TestSafetyControllerWithASlowMailbox(t *testing.T) {
+	newRig(t, drive(subdevice.Quirks{MailboxDelay: 19 * time.Second})).scan().wantVendor()
+}
+
 func TestWrongReplies(t *testing.T) {
 	upload := func(size uint32) mailbox.Message {
 		return mailbox.Message{Kind: mailbox.UploadReply, Index: blob, Size: size, Normal: true}

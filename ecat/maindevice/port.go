@@ -18,8 +18,8 @@ const (
 	indices    = 256
 )
 
-// Stats counts frames since the scan began.
-type Stats struct {
+// stats counts frames since the scan began.
+type stats struct {
 	Sent int
 	// Lost frames were not back in time. Late ones are those that came back after that.
 	Lost, Late int
@@ -72,7 +72,7 @@ func answers(got, asked ecat.Datagram) bool {
 type port struct {
 	wire  ecat.Wire
 	clock clock.Clock
-	stats Stats
+	stats stats
 	// serial's lower octet is the index of a frame's first datagram, and its upper that of the
 	// others, so that a duplicate is known for what it is even after the index has come round.
 	serial  uint16

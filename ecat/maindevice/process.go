@@ -26,8 +26,7 @@ type Process struct {
 	device   *Device
 	config   Config
 	mapping  ecat.Mapping
-	prepared bool // the device is in PRE-OP as Configure left it
-	watchdog time.Duration
+	prepared bool      // the device is in PRE-OP as Configure left it
 	follower *follower // nil without distributed clocks
 
 	outputLength, inputLength int
@@ -73,9 +72,6 @@ func newProcess(d *Device, config Config, mapping ecat.Mapping) (*Process, error
 
 // Mapping returns the mapping in use.
 func (p *Process) Mapping() ecat.Mapping { return p.mapping }
-
-// Watchdog returns the time of the sync manager watchdog, as read back by Start. Zero is off.
-func (p *Process) Watchdog() time.Duration { return p.watchdog }
 
 // FollowsClock reports whether Start has set up distributed clocks, so that each Exchange must wait until Due.
 func (p *Process) FollowsClock() bool { return p.follower != nil }
@@ -225,15 +221,15 @@ func (p *Process) roundTrip() error {
 
 func (p *Process) check() error {
 	if p.status.answer().WorkingCounter() != p.status.counter {
-		return fmt.Errorf("%w: %s", ErrGone, remedyGone)
+		return fmt.Errorf("%w: %s", errGone, remedyGone)
 	}
 	if status := esc.ParseStatus(p.status.answer().Data()); status.State != ecat.Op || status.Failed {
-		return &StateError{Wanted: ecat.Op, Status: status, Fell: true}
+		return &StateError{wanted: ecat.Op, Status: status, fell: true}
 	}
 	for _, part := range p.parts {
 		if got := part.answer(); got.WorkingCounter() != part.counter {
 			return fmt.Errorf("%w: %v came back with %d, not %d: check that no other MainDevice is on the bus, and that the ESI file is for this device",
-				ErrWorkingCounter, got.Command(), got.WorkingCounter(), part.counter)
+				errWorkingCounter, got.Command(), got.WorkingCounter(), part.counter)
 		}
 	}
 	return nil

@@ -110,7 +110,7 @@ func wantCode(t testing.TB, err error, code ecat.StatusCode) (fell bool) {
 		t.Fatalf("got the error %v, want %v", err, code)
 	}
 	wantError(t, err, nil, code.String(), code.Remedy(), "position 2")
-	return state.Fell
+	return state.Fell()
 }
 
 func chain(t testing.TB, target subdevice.Config) (devices []*subdevice.Device) {
@@ -269,3 +269,6 @@ func (r *rig) tamper(change func(ecat.Datagram)) {
 }
 
 var plain = maindevice.Config{Cycle: time.Millisecond}
+
+// unhurried has a watchdog of 5 s.
+var unhurried = maindevice.Config{Cycle: time.Second}

@@ -202,6 +202,6 @@ func sameItems(a, b []uint32) bool {
 // refused reports whether the device has answered, but with a no.
 func refused(err error) bool {
 	var abort ecat.Abort
-	return errors.As(err, &abort) || errors.Is(err, ErrNoCoE) ||
+	return errors.As(err, &abort) || errors.Is(err, errNoCoE) ||
 		errors.Is(err, mailbox.UnsupportedProtocol) || errors.Is(err, mailbox.UnsupportedService)
 }

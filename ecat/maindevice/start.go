@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"reflect"
-	"slices"
 	"time"
 
 	"fsoetest/ecat"
@@ -63,13 +62,13 @@ func (p *Process) start(ctx context.Context, outputs []byte) error {
 	p.buildFrames()
 	p.setOutputs(outputs)
 	d.bus.cycling, p.lost = p, 0
-	if err := d.ascend(ctx, ecat.SafeOp, opTimeout); err != nil {
+	if err := d.ascend(ctx, ecat.SafeOp); err != nil {
 		return err
 	}
 	if err := p.warmUp(ctx); err != nil {
 		return err
 	}
-	if err := d.ascend(ctx, ecat.Op, opTimeout); err != nil {
+	if err := d.ascend(ctx, ecat.Op); err != nil {
 		return err
 	}
 	return p.confirm(ctx)
@@ -82,29 +81,17 @@ func (p *Process) prepareAgain(ctx context.Context) error {
 	}
 	mapping, err := p.device.prepare(ctx, &p.config)
 	if err == nil && !reflect.DeepEqual(mapping, p.mapping) {
-		return fmt.Errorf("%w: the device has another PDO mapping than before: start again", ErrChanged)
+		return fmt.Errorf("%w: the device has another PDO mapping than before: start again", errChanged)
 	}
 	return err
 }
 
+// setWatchdog gives the sync manager's watchdog its usual time, or five cycles if that is longer.
 func (p *Process) setWatchdog(ctx context.Context) error {
-	d, wanted := p.device, p.config.Watchdog
-	if wanted <= 0 {
-		wanted = max(usualWatchdog, 5*p.config.Cycle, 5*p.config.DC.Sync0)
-	}
+	d, wanted := p.device, max(usualWatchdog, 5*p.config.Cycle, 5*p.config.DC.Sync0)
 	step := esc.Watchdog(esc.DefaultDivider, 1)
 	steps := uint16(min((wanted+step-1)/step, math.MaxUint16))
-	err := d.bus.offer(ctx, ecat.FPWR, d.station(), setting{esc.WatchdogDivider, word(esc.DefaultDivider)}, setting{esc.WatchdogTime, word(steps)})
-	if err != nil {
-		return err
-	}
-	const timeAt = esc.WatchdogTime - esc.WatchdogDivider
-	answer, err := d.bus.transact(ctx, request{ecat.FPRD, d.station(), esc.WatchdogDivider, make([]byte, timeAt+2)})
-	feeds := func(m ecat.SyncManager) bool { return m.Use == ecat.Outputs && m.Control&esc.SMWatchdog != 0 }
-	if err == nil && p.outputLength > 0 && slices.ContainsFunc(d.syncManagers(&p.config), feeds) {
-		p.watchdog = esc.Watchdog(le.Uint16(answer.Data()), le.Uint16(answer.Data()[timeAt:]))
-	}
-	return err
+	return d.bus.offer(ctx, ecat.FPWR, d.station(), setting{esc.WatchdogDivider, word(esc.DefaultDivider)}, setting{esc.WatchdogTime, word(steps)})
 }
 
 // warmUp cycles until the device has had outputs, and SYNC0 has begun.
@@ -137,7 +124,7 @@ func (p *Process) confirm(ctx context.Context) (err error) {
 		if err = p.ownCycle(ctx); err == nil {
 			err = p.check()
 		}
-		if !errors.Is(err, ErrWorkingCounter) { // its inputs may take a cycle to appear
+		if !errors.Is(err, errWorkingCounter) { // its inputs may take a cycle to appear
 			break
 		}
 	}
@@ -160,7 +147,7 @@ func (p *Process) Recover(ctx context.Context, outputs []byte) error {
 	if was := d.SII.Identity; is != was {
 		d.raised = false
 		return fmt.Errorf("%w: position %d had %v, serial number %d, and now has %v, serial number %d: start again",
-			ErrChanged, d.Position, was, was.Serial, is, is.Serial)
+			errChanged, d.Position, was, was.Serial, is, is.Serial)
 	}
 	if d.post.open {
 		// An emergency may tell why it fell, and INIT would discard it.

@@ -27,7 +27,7 @@ func TestReachesOpWithEachQuirk(t *testing.T) {
 		"unknown categories":           {VendorCategories: true},
 		"no PDOs in the SII":           {NoPDOsInSII: true},
 		"no PDOs in CoE":               {NoPDOsInCoE: true},
-		"slow states":                  {StateDelay: 2900 * time.Millisecond},
+		"slow states":                  {StateDelay: 5000 * time.Millisecond},
 		"requests refused for a while": {RequestLock: 200 * time.Millisecond},
 		"outputs before OP":            {OutputsBeforeOp: true},
 		"mirrors the acknowledge bit":  {MirrorsAcknowledge: true},
@@ -99,14 +99,14 @@ func TestScanChangesNothing(t *testing.T) {
 		t.Errorf("lengths %v, want %v", lengths, want)
 	}
 	check(t, r.bus.Shutdown())
-	if state := must(r.device.Status(t.Context()))(t).State; state != ecat.Init {
+	if state := r.target.Status().State; state != ecat.Init {
 		t.Errorf("left in %v", state)
 	}
 }
 
 func TestDeviceFoundInOp(t *testing.T) {
 	for sdos := range 7 { // so that our first counter is once the one last used
-		r := newRig(t, drive(subdevice.Quirks{})).start(maindevice.Config{Watchdog: 6 * time.Second})
+		r := newRig(t, drive(subdevice.Quirks{})).start(unhurried)
 		for range sdos {
 			must(r.device.Upload(t.Context(), 0x1000, 0))(t)
 		}
@@ -268,9 +268,8 @@ func TestInitialOutputsAreAllThatIsCycled(t *testing.T) {
 }
 
 func TestStateTimeouts(t *testing.T) {
-	r := newRig(t, drive(subdevice.Quirks{StateDelay: 4 * time.Second}))
-	wantError(t, r.tryStart(plain), nil, "did not reach PRE-OP in 3s")
-	r.start(maindevice.Config{Patience: 5 * time.Second})
+	r := newRig(t, drive(subdevice.Quirks{StateDelay: 11 * time.Second}))
+	wantError(t, r.tryStart(plain), nil, "did not reach PRE-OP in 10s")
 
 	// OP is shown 9 s late.
 	r = newRig(t, drive(subdevice.Quirks{}))

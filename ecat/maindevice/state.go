@@ -10,17 +10,8 @@ import (
 	"fsoetest/ecat/internal/esc"
 )
 
-const (
-	initTimeout  = 5 * time.Second
-	preOpTimeout = 3 * time.Second
-	opTimeout    = 10 * time.Second // for SAFE-OP too
-)
-
-// Status returns the device's present state.
-func (d *Device) Status(ctx context.Context) (ecat.Status, error) {
-	status, err := d.status(ctx)
-	return status, d.blame(err)
-}
+// stateTimeout is the longest that vendors' ESI files ask for any step, up or down.
+const stateTimeout = 10 * time.Second
 
 func (d *Device) status(ctx context.Context) (ecat.Status, error) {
 	registers, err := d.read(ctx, esc.ALStatus, esc.StatusLength)
@@ -32,7 +23,7 @@ func (d *Device) status(ctx context.Context) (ecat.Status, error) {
 
 // request asks for a state. A controller refuses that until its firmware has read the request before.
 func (d *Device) request(ctx context.Context, state ecat.State, flags uint16) error {
-	_, err := d.awaitStatus(ctx, state, preOpTimeout, func(ecat.Status) (bool, error) {
+	_, err := d.awaitStatus(ctx, state, func(ecat.Status) (bool, error) {
 		answer, err := d.bus.transact(ctx, request{ecat.FPWR, d.station(), esc.ALControl, word(uint16(state) | flags)})
 		return err == nil && answer.WorkingCounter() == 1, err
 	})
@@ -40,32 +31,31 @@ func (d *Device) request(ctx context.Context, state ecat.State, flags uint16) er
 }
 
 // ascend takes the device one state up. A refusal is left unacknowledged, for the device's LED to show.
-func (d *Device) ascend(ctx context.Context, state ecat.State, limit time.Duration) error {
+func (d *Device) ascend(ctx context.Context, state ecat.State) error {
 	d.raised = true
 	if err := d.request(ctx, state, 0); err != nil {
 		return err
 	}
-	status, err := d.awaitStatus(ctx, state, limit, func(s ecat.Status) (bool, error) { return s.State == state || s.Failed, nil })
+	status, err := d.awaitStatus(ctx, state, func(s ecat.Status) (bool, error) { return s.State == state || s.Failed, nil })
 	if err != nil || !status.Failed {
 		return err
 	}
-	refusal := &StateError{Wanted: state, Status: status}
+	refusal := &StateError{wanted: state, Status: status}
 	if known := len(d.post.emergencies); d.post.open && status.State != ecat.Init && d.drain(ctx) == nil {
-		refusal.Emergencies = slices.Clone(d.post.emergencies[known:])
+		refusal.emergencies = slices.Clone(d.post.emergencies[known:])
 	}
 	return refusal
 }
 
-func (d *Device) awaitStatus(ctx context.Context, wanted ecat.State, limit time.Duration, done func(ecat.Status) (bool, error)) (status ecat.Status, err error) {
-	limit = max(limit, d.patience)
-	err = d.bus.poll(limit, func() (bool, error) {
+func (d *Device) awaitStatus(ctx context.Context, wanted ecat.State, done func(ecat.Status) (bool, error)) (status ecat.Status, err error) {
+	err = d.bus.poll(stateTimeout, func() (bool, error) {
 		if status, err = d.status(ctx); err != nil {
 			return false, err
 		}
 		return done(status)
 	})
 	if errors.Is(err, errPollTimeout) {
-		err = &StateError{Wanted: wanted, Status: status, Waited: limit}
+		err = &StateError{wanted: wanted, Status: status, waited: stateTimeout}
 	}
 	return status, err
 }
@@ -79,7 +69,7 @@ func (d *Device) toInit(ctx context.Context) error {
 	// An error flag that stays is the acknowledge bit mirrored, or one that was raised anew.
 	const settling = 20 * time.Millisecond
 	flags, asked := uint16(esc.Acknowledge), d.bus.clock.Now()
-	_, err := d.awaitStatus(ctx, ecat.Init, initTimeout, func(s ecat.Status) (bool, error) {
+	_, err := d.awaitStatus(ctx, ecat.Init, func(s ecat.Status) (bool, error) {
 		mirrored := s.Code == 0 && flags != 0
 		if now := d.bus.clock.Now(); s.State == ecat.Init && s.Failed && (mirrored || now.Sub(asked) > settling) {
 			flags, asked = flags^esc.Acknowledge, now
@@ -121,7 +111,7 @@ func (d *Device) toPreOp(ctx context.Context) error {
 	if err := d.write(ctx, settings...); err != nil {
 		return err
 	}
-	if err := d.ascend(ctx, ecat.PreOp, preOpTimeout); err != nil {
+	if err := d.ascend(ctx, ecat.PreOp); err != nil {
 		return err
 	}
 	d.post.open = d.SII.Mailbox.Present()

@@ -9,7 +9,6 @@ import (
 	"path/filepath"
 	"sync"
 	"testing"
-	"time"
 
 	"github.com/gopacket/gopacket"
 	"github.com/gopacket/gopacket/layers"
@@ -38,7 +37,7 @@ func onVeth(t *testing.T, served func(subdevice.Served)) (bus *maindevice.Bus, p
 	t.Cleanup(stop)
 	bus = must(maindevice.Scan(ctx, near, clock.Real{}))(t)
 	process = must(bus.Devices()[targetPosition].Configure(ctx, maindevice.Config{
-		Watchdog: 6 * time.Second, StartupSDOs: []maindevice.SDO{{Index: blob, Data: make([]byte, 300)}},
+		Cycle: unhurried.Cycle, StartupSDOs: []maindevice.SDO{{Index: blob, Data: make([]byte, 300)}},
 	}))(t)
 	check(t, process.Start(ctx, nil))
 	return bus, process, stop

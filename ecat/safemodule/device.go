@@ -51,7 +51,7 @@ func (d Device) Build(application func(subdevice.Image)) (*subdevice.Device, *es
 		}
 		entry.Slots = append(entry.Slots, esi.Slot{
 			Name: fmt.Sprint("Safety connection ", i), Min: 1, Max: 1, Idents: []uint32{c.Ident()}, Default: c.Ident(),
-			PDOStep: esi.Step{Slot: PDOStep}, IndexStep: esi.Step{Slot: IndexStep},
+			PDOStep: esi.Step{Slot: pdoStep}, IndexStep: esi.Step{Slot: indexStep},
 		})
 	}
 	parts, err := file.Configure(&entry, entry.DefaultModules())
@@ -102,7 +102,7 @@ func (d Device) config(parts []esi.Part) subdevice.Config {
 			if part.Slot == 0 {
 				add(safeAddress, 1, address)
 			}
-			config.Objects = append(config.Objects, parameterObjects(parameterMapping+uint16(part.Slot*PDOStep), set)...)
+			config.Objects = append(config.Objects, parameterObjects(parameterMapping+uint16(part.Slot*pdoStep), set)...)
 		}
 	}
 	return config

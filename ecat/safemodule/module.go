@@ -27,10 +27,10 @@ const (
 	perObject = 250
 )
 
-// Steps are how far a module's PDOs and objects move with each slot. The longest PDU takes three PDOs.
+// How far a module's PDOs and objects move with each slot. The longest PDU takes three PDOs.
 const (
-	PDOStep   = 4
-	IndexStep = 16
+	pdoStep   = 4
+	indexStep = 16
 )
 
 var bySlot = esi.Dependence{OnSlot: true}

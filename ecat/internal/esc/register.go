@@ -49,7 +49,6 @@ const (
 	SyncActivation   Register = 0x0981
 	SyncStart        Register = 0x0990
 	Sync0Cycle       Register = 0x09A0
-	Sync1Cycle       Register = 0x09A4
 	DCEnd            Register = 0x0A00
 	RAM              Register = 0x1000
 )

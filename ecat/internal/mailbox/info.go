@@ -22,7 +22,7 @@ func InfoRoom(size int) int { return (size - headerLength - coeHeader - infoHead
 
 func (m *Message) parseInfo(b []byte) error {
 	if len(b) < infoHeader {
-		return ErrMalformed
+		return errMalformed
 	}
 	m.Kind, m.Info, m.FragmentsLeft, m.Data = Info, InfoCode(b[0]&^infoIncomplete), le.Uint16(b[2:]), b[infoHeader:]
 	return nil

@@ -47,7 +47,7 @@ const (
 	UploadReply
 	UploadSegment
 	UploadSegmentReply
-	UnknownSDO
+	unknownSDO
 	Info
 )
 
@@ -77,20 +77,20 @@ type Message struct {
 // NextCounter returns the counter that follows c.
 func NextCounter(c uint8) uint8 { return c%maxCounter + 1 }
 
-// ErrMalformed reports a message whose lengths are impossible.
-var ErrMalformed = errors.New("malformed mailbox message")
+// errMalformed reports a message whose lengths are impossible.
+var errMalformed = errors.New("malformed mailbox message")
 
 // Parse decodes the content of a mailbox. Data points into b.
 func Parse(b []byte) (Message, error) {
 	if len(b) < headerLength || int(le.Uint16(b)) > len(b)-headerLength {
-		return Message{}, ErrMalformed
+		return Message{}, errMalformed
 	}
 	m := Message{Counter: b[5] >> counterShift & maxCounter}
 	body := b[headerLength : headerLength+int(le.Uint16(b))]
 	switch b[5] & 0x0F {
 	case typeError:
 		if len(body) < 4 {
-			return m, ErrMalformed
+			return m, errMalformed
 		}
 		m.Kind, m.Error = Error, ErrorCode(le.Uint16(body[2:]))
 	case typeCoE:
@@ -102,7 +102,7 @@ func Parse(b []byte) (Message, error) {
 
 func (m *Message) parseCoE(b []byte) error {
 	if len(b) < coeHeader {
-		return ErrMalformed
+		return errMalformed
 	}
 	service, body := le.Uint16(b)>>serviceShift, b[coeHeader:]
 	switch {
@@ -111,7 +111,7 @@ func (m *Message) parseCoE(b []byte) error {
 	case service < serviceEmergency || service > serviceResponse:
 		m.Kind = OtherCoE
 	case len(body) < coeBody:
-		return ErrMalformed
+		return errMalformed
 	case service == serviceEmergency:
 		m.Kind, m.Emergency = Emergency, ecat.Emergency{Code: le.Uint16(body), Register: body[2], Data: [5]byte(body[3:])}
 	default:

@@ -63,7 +63,7 @@ func FuzzParse(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, raw []byte) {
 		m, err := Parse(raw)
-		if err != nil || m.Kind == Other || m.Kind == OtherCoE || m.Kind == UnknownSDO {
+		if err != nil || m.Kind == Other || m.Kind == OtherCoE || m.Kind == unknownSDO {
 			return
 		}
 		if again, err := Parse(m.Bytes()); err != nil || !reflect.DeepEqual(again, m) {

@@ -48,7 +48,7 @@ func kindOf(code sdoCode) Kind {
 			return kind
 		}
 	}
-	return UnknownSDO
+	return unknownSDO
 }
 
 func (m *Message) parseSDO(service uint16, b []byte) {

@@ -1,0 +1,3 @@
+package ecat
+
+var ErrNotEtherCAT = errNotEtherCAT
