@@ -132,15 +132,16 @@ type setting struct {
 func word(value uint16) []byte { return le.AppendUint16(nil, value) }
 
 func (d *Device) access(ctx context.Context, command ecat.Command, register esc.Register, data []byte) ([]byte, error) {
-	// A controller refuses some writes while it is busy with the one before.
-	const refusalLimit = 50 * time.Millisecond
+	// A controller refuses some writes while it is busy with the one before, and some take
+	// no new sync managers for a good while after the old ones were cleared.
+	const refusalLimit = time.Second
 	var answer ecat.Datagram
 	err := d.bus.poll(refusalLimit, func() (ok bool, err error) {
 		answer, err = d.bus.transact(ctx, request{command, d.station(), register, data})
 		return err == nil && answer.WorkingCounter() == 1, err
 	})
 	if errors.Is(err, errPollTimeout) {
-		err = fmt.Errorf("%w (%v at 0x%04X): %s", errGone, command, register, remedyGone)
+		err = fmt.Errorf("%v at 0x%04X: %w", command, register, wrongAnswers(answer.WorkingCounter()))
 	}
 	if err != nil {
 		return nil, err

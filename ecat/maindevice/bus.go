@@ -60,6 +60,13 @@ func (d *Device) String() string {
 
 func (d *Device) station() uint16 { return firstStation + uint16(d.Position) }
 
+// logical returns where the device's process data starts. Each position has addresses of its own, far from
+// those of other MainDevices: a device that was cut off while the bus was cleared may come back still mapped.
+func (d *Device) logical() uint32 {
+	const first, room = 0xF5000000, 0x1000
+	return first + room*uint32(d.Position)
+}
+
 // Scan finds the devices and reads their SII. It changes no state and no output.
 // It waits some seconds for a carrier and for the first answer.
 func Scan(ctx context.Context, wire ecat.Wire, clk clock.Clock) (*Bus, error) {
@@ -173,6 +180,7 @@ var cleanSlate = []setting{
 	{esc.ErrorCounters, make([]byte, esc.ErrorCountersLength)},
 	{esc.FMMUs, make([]byte, esc.MaxChannels*esc.FMMULength)},
 	{esc.SyncManagers, make([]byte, esc.MaxChannels*esc.SyncManagerLength)},
+	{esc.SyncUnitControl, []byte{0}}, // while it gives the unit to the firmware, the next is read-only
 	{esc.SyncActivation, []byte{0}},
 }
 
@@ -181,9 +189,6 @@ func (b *Bus) reset(ctx context.Context) error {
 	b.cycling = nil
 	for _, d := range b.devices {
 		d.raised, d.post.open = false, false
-	}
-	if err := b.offer(ctx, ecat.BWR, 0, cleanSlate...); err != nil {
-		return err
 	}
 	var states ecat.State // of all devices, ORed
 	err := b.poll(stateTimeout, func() (bool, error) {
@@ -198,6 +203,10 @@ func (b *Bus) reset(ctx context.Context) error {
 		return states <= ecat.Init, err
 	})
 	if err != nil && !errors.Is(err, errPollTimeout) {
+		return err
+	}
+	// Only now: firmware takes a sync manager that is cleared above INIT for a fault.
+	if err := b.offer(ctx, ecat.BWR, 0, cleanSlate...); err != nil {
 		return err
 	}
 	if states&ecat.Op != 0 {

@@ -64,11 +64,12 @@ func (p *Process) startClock(ctx context.Context) error {
 	if p.follower = nil; dc.AssignActivate == 0 {
 		return nil
 	}
-	features, err := d.read(ctx, esc.Features, 2)
+	// Controllers that can only stamp frames have the feature bit too, but no system time.
+	probe, err := d.bus.transact(ctx, request{ecat.FPRD, d.station(), esc.SystemTime, make([]byte, 4)})
 	if err != nil {
 		return err
 	}
-	if le.Uint16(features)&esc.FeatureDC == 0 {
+	if probe.WorkingCounter() == 0 {
 		return errors.New("it has no distributed clock: choose an operation mode without one")
 	}
 	dc.Sync0 = cmp.Or(dc.Sync0, p.config.Cycle, defaultCycle)

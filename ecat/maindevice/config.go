@@ -131,6 +131,17 @@ func (d *Device) detectedModules(ctx context.Context) ([]uint32, error) {
 	return modules, err
 }
 
+// offerModules leaves alone a device that was found in OP.
+func (d *Device) offerModules(ctx context.Context, modules []uint32) error {
+	if modules == nil {
+		return nil
+	}
+	if err := d.openMailbox(ctx); err != nil || !d.raised {
+		return err
+	}
+	return d.configureModules(ctx, modules)
+}
+
 func (d *Device) configureModules(ctx context.Context, given []uint32) (err error) {
 	modules := given
 	if given == nil {

@@ -23,6 +23,9 @@ const (
 	ek1914MailboxIn = 0x1100
 )
 
+// eepromAddress returns the octet that a read command asks for.
+func eepromAddress(g ecat.Datagram) int { return 2 * int(binary.LittleEndian.Uint16(g.Data()[2:])) }
+
 func record(t *testing.T, frames [][]byte) *recording {
 	r, address := &recording{replies: map[[2]uint16][]byte{}}, 0
 	for _, raw := range frames {
@@ -30,7 +33,7 @@ func record(t *testing.T, frames [][]byte) *recording {
 			switch {
 			case g.Device() != ek1914Station || g.WorkingCounter() != 1:
 			case is(g, ecat.FPWR, esc.EEPROMControl):
-				address = 2 * int(binary.LittleEndian.Uint16(g.Data()[2:]))
+				address = eepromAddress(g)
 			case is(g, ecat.FPRD, esc.EEPROMData):
 				copy(r.eeprom[address:], g.Data())
 			case is(g, ecat.FPRD, ek1914MailboxIn):
@@ -48,9 +51,9 @@ func (r *recording) playback(t *testing.T) func(ecat.Datagram) {
 	var question mailbox.Message
 	return func(g ecat.Datagram) {
 		switch {
-		case g.Device() != 0x1001+targetPosition:
+		case g.Device() != targetStation:
 		case is(g, ecat.FPWR, esc.EEPROMControl):
-			address = 2 * int(binary.LittleEndian.Uint16(g.Data()[2:]))
+			address = eepromAddress(g)
 		case is(g, ecat.FPRD, esc.EEPROMData):
 			copy(g.Data(), r.eeprom[address:])
 		case is(g, ecat.FPWR, mailboxOut):

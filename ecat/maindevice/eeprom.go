@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"time"
 
 	"fsoetest/ecat"
@@ -12,13 +13,19 @@ import (
 )
 
 const (
-	eepromTimeout  = 500 * time.Millisecond
+	// eepromTimeout lets firmware that stands in for the EEPROM boot: its controller answers long before.
+	eepromTimeout  = 10 * time.Second
 	eepromAttempts = 5
 )
 
 var errEEPROM = errors.New("the EEPROM cannot be read")
 
 func isEEPROMFailure(err error) bool { return errors.Is(err, errEEPROM) }
+
+// refusedRead is also io.EOF, since an EEPROM may refuse the addresses beyond its end.
+type refusedRead struct{ error }
+
+func (e refusedRead) Unwrap() []error { return []error{e.error, io.EOF} }
 
 // eeprom reads a device's EEPROM. Nothing here writes it.
 type eeprom struct {
@@ -88,7 +95,7 @@ func (e *eeprom) load(address uint32) (err error) {
 			return err
 		}
 	}
-	return fmt.Errorf("%w (error bits 0x%04X at word 0x%04X): switch the device off and on", errEEPROM, status&esc.EEPROMErrors, address)
+	return refusedRead{fmt.Errorf("%w (error bits 0x%04X at word 0x%04X): switch the device off and on", errEEPROM, status&esc.EEPROMErrors, address)}
 }
 
 func (e *eeprom) fetch(address uint32, status uint16) error {

@@ -19,13 +19,19 @@ var (
 	errGone = errors.New("no answer at its address")
 	// errWorkingCounter reports a device in OP that did not take or give its process data.
 	errWorkingCounter = errors.New("wrong working counter")
-	// errChanged reports that recovery found another device, or another mapping.
+	// errChanged reports other devices, or another mapping, than there were.
 	errChanged = errors.New("the bus has changed")
 	// errNoCoE reports an SDO for a device that cannot take one.
 	errNoCoE = errors.New("the device has no CoE mailbox")
 )
 
-const remedyGone = "it has restarted or is cut off; check its power and the contacts and cables before it"
+// wrongAnswers explains why not one device, but so many, answered at a station address.
+func wrongAnswers(count uint16) error {
+	if count > 1 {
+		return fmt.Errorf("%w: %d devices answer at its address, so one has joined since the scan; check the contacts and cables", errChanged, count)
+	}
+	return fmt.Errorf("%w: it has restarted or is cut off; check its power and the contacts and cables before it", errGone)
+}
 
 // StateError reports a device that refused a state, did not reach it, or fell out of it.
 type StateError struct {

@@ -25,6 +25,7 @@ const (
 // postOffice is our side of a device's mailbox.
 type postOffice struct {
 	open        bool
+	out, in     sii.Area
 	counter     uint8
 	last        []byte // message read
 	emergencies []ecat.Emergency
@@ -67,14 +68,25 @@ func (d *Device) openMailbox(ctx context.Context) error {
 		return err
 	}
 	if status.State == ecat.Op {
-		// The counter that was last used is unknown, so let a message go by that may be dropped.
-		d.post.open = true
-		return d.send(ctx, mailbox.Message{Kind: mailbox.Abort, Index: mailbox.DeviceType, Abort: ecat.AbortWrongState})
-	}
-	if err := d.clean(ctx); err != nil {
-		return err
+		return d.adoptMailbox(ctx)
 	}
 	return d.toPreOp(ctx)
+}
+
+// adoptMailbox uses the mailbox as another MainDevice has set it, which need not be as in the SII.
+func (d *Device) adoptMailbox(ctx context.Context) error {
+	registers, err := d.read(ctx, esc.SyncManagers, 2*esc.SyncManagerLength)
+	if err != nil {
+		return err
+	}
+	out, in := esc.ParseSyncManager(registers), esc.ParseSyncManager(registers[esc.SyncManagerLength:])
+	if !out.Enabled || !in.Enabled || min(out.Length, in.Length) < mailbox.MinSize {
+		return errNoCoE
+	}
+	d.post.open = true
+	d.post.out, d.post.in = sii.Area{Start: out.Start, Length: out.Length}, sii.Area{Start: in.Start, Length: in.Length}
+	// The counter that was last used is unknown, so let a message go by that may be dropped.
+	return d.send(ctx, mailbox.Message{Kind: mailbox.Abort, Index: mailbox.DeviceType, Abort: ecat.AbortWrongState})
 }
 
 // mailboxState is what the two sync managers show.
@@ -135,7 +147,7 @@ func (d *Device) collect(ctx context.Context) (m mailbox.Message, state mailboxS
 // readMailbox returns nil if the mailbox turns out to be empty.
 func (d *Device) readMailbox(ctx context.Context, state mailboxState) (raw []byte, repeated bool, err error) {
 	const attempts = 16
-	in := d.SII.Mailbox.In
+	in := d.post.in
 	for range attempts {
 		answer, err := d.bus.once(ctx, request{ecat.FPRD, d.station(), esc.Register(in.Start), make([]byte, in.Length)})
 		if err == nil && answer.WorkingCounter() == 1 {
@@ -174,7 +186,7 @@ func (d *Device) askToRepeat(ctx context.Context, toggle bool) error {
 func (d *Device) send(ctx context.Context, m mailbox.Message) error {
 	d.post.counter = mailbox.NextCounter(d.post.counter)
 	m.Counter = d.post.counter
-	out := d.SII.Mailbox.Out
+	out := d.post.out
 	whole := make([]byte, out.Length)
 	copy(whole, m.Bytes())
 	mayHaveArrived := false

@@ -76,6 +76,18 @@ func TestCompleteAccessToARecord(t *testing.T) {
 	}
 }
 
+func TestCompleteAccessThatTheSIIDoesNotOwnUpTo(t *testing.T) {
+	r := newRig(t, drive(subdevice.Quirks{})).scan()
+	r.device.SII.Mailbox.CompleteAccess = false
+	r.onFrames(func(g ecat.Datagram) subdevice.Fate {
+		if is(g, ecat.FPWR, mailboxOut) && !must(mailbox.Parse(g.Data()))(t).Complete {
+			t.Fatal("the record was taken apart")
+		}
+		return subdevice.Fate{}
+	})
+	check(t, r.device.Download(t.Context(), maindevice.SDO{Index: 0x1C12, Complete: true, Data: []byte{1, 0, 0x01, 0x16}}))
+}
+
 func TestStaleReplyIsDrained(t *testing.T) {
 	newRig(t, drive(subdevice.Quirks{StaleReply: true})).scan().wantVendor()
 }

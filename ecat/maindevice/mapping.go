@@ -46,10 +46,14 @@ func withUses(listed []ecat.SyncManager) managers {
 	return all
 }
 
-// Mapping returns the device's present mapping, and downloads nothing. It asks the device by CoE,
-// in PRE-OP, and falls back on config's Fallback, then on the SII, and last on the default
-// lengths of the sync managers, which it gives as one entry with index 0 each.
+// Mapping returns the device's present mapping. It asks the device by CoE, in PRE-OP, and falls
+// back on config's Fallback, then on the SII, and last on the default lengths of the sync
+// managers, which it gives as one entry with index 0 each. It touches no other device, and
+// downloads only config's Modules, if there are any and the device is not in OP.
 func (d *Device) Mapping(ctx context.Context, config Config) (ecat.Mapping, error) {
+	if err := d.offerModules(ctx, config.Modules); err != nil && !refused(err) {
+		return ecat.Mapping{}, d.blame(err)
+	}
 	mapping, err := d.mapping(ctx, &config)
 	return mapping, d.blame(err)
 }
@@ -155,7 +159,7 @@ func onManagers(pdos []ecat.PDO, numbers []int) ([]ecat.PDO, error) {
 	return pdos, nil
 }
 
-// channels works out the sync managers and FMMUs. The outputs start at logical address 0, and the inputs follow.
+// channels works out the sync managers and FMMUs. The outputs come first, and the inputs follow.
 type channels struct {
 	managers managers
 	fmmus    []ecat.Use // as the SII recommends; an FMMU that is taken becomes taken
@@ -166,7 +170,7 @@ type channels struct {
 const taken ecat.Use = 0xFF
 
 func (d *Device) channelSettings(config *Config, mapping ecat.Mapping) []setting {
-	c := channels{managers: d.syncManagers(config), fmmus: make([]ecat.Use, 2*esc.MaxChannels)}
+	c := channels{managers: d.syncManagers(config), fmmus: make([]ecat.Use, 2*esc.MaxChannels), logical: d.logical()}
 	copy(c.fmmus, d.SII.FMMUs[:min(len(d.SII.FMMUs), esc.MaxChannels)])
 	c.add(ecat.Outputs, mapping.Outputs)
 	c.add(ecat.Inputs, mapping.Inputs)

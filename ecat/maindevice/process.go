@@ -51,6 +51,17 @@ type part struct {
 func (p part) asked() ecat.Datagram  { return p.frame.asked[p.number] }
 func (p part) answer() ecat.Datagram { return p.frame.answers[p.number] }
 
+// shared reports whether a second device has taken or given data.
+func (p part) shared() bool { return p.answer().WorkingCounter() > p.counter }
+
+func (p part) miscounted() error {
+	remedy := "check that no other MainDevice is on the bus, and that the ESI file is for this device"
+	if p.shared() {
+		remedy = "another device is mapped at the same addresses; switch all devices off and on"
+	}
+	return fmt.Errorf("%w: %v came back with %d, not %d: %s", errWorkingCounter, p.answer().Command(), p.answer().WorkingCounter(), p.counter, remedy)
+}
+
 // Trip is one completed cycle. Between Sent and Received the outputs reached the device and its
 // inputs were read.
 type Trip struct {
@@ -105,14 +116,14 @@ func (p *Process) nextOwnCycle() clock.Time {
 func (p *Process) buildFrames() {
 	const read, write, writeWithRead = 1, 1, 2
 	p.frames, p.parts = []*flight{{}}, nil
-	both := p.outputLength + p.inputLength
+	start, both := p.device.logical(), p.outputLength+p.inputLength
 	if !p.device.SII.NoLRW && p.outputLength > 0 && p.inputLength > 0 && both <= ecat.MaxData {
-		p.outputs = p.addPart(ecat.LRW, 0, both, writeWithRead+read)
+		p.outputs = p.addPart(ecat.LRW, start, both, writeWithRead+read)
 		p.inputs = p.outputs
 	} else {
 		// Read first, so that the inputs never answer the outputs of their own cycle.
-		p.inputs = p.addPart(ecat.LRD, uint32(p.outputLength), p.inputLength, read)
-		p.outputs = p.addPart(ecat.LWR, 0, p.outputLength, write)
+		p.inputs = p.addPart(ecat.LRD, start+uint32(p.outputLength), p.inputLength, read)
+		p.outputs = p.addPart(ecat.LWR, start, p.outputLength, write)
 	}
 	station := p.device.station()
 	p.status = p.addPart(ecat.FPRD, ecat.Physical(station, uint16(esc.ALStatus)), esc.StatusLength, read)
@@ -220,16 +231,15 @@ func (p *Process) roundTrip() error {
 }
 
 func (p *Process) check() error {
-	if p.status.answer().WorkingCounter() != p.status.counter {
-		return fmt.Errorf("%w: %s", errGone, remedyGone)
+	if counter := p.status.answer().WorkingCounter(); counter != p.status.counter {
+		return wrongAnswers(counter)
 	}
 	if status := esc.ParseStatus(p.status.answer().Data()); status.State != ecat.Op || status.Failed {
 		return &StateError{wanted: ecat.Op, Status: status, fell: true}
 	}
 	for _, part := range p.parts {
-		if got := part.answer(); got.WorkingCounter() != part.counter {
-			return fmt.Errorf("%w: %v came back with %d, not %d: check that no other MainDevice is on the bus, and that the ESI file is for this device",
-				errWorkingCounter, got.Command(), got.WorkingCounter(), part.counter)
+		if part.answer().WorkingCounter() != part.counter {
+			return part.miscounted()
 		}
 	}
 	return nil

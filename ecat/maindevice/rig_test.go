@@ -32,6 +32,7 @@ type rig struct {
 
 const (
 	targetPosition = 2
+	targetStation  = 0x1001 + targetPosition
 	blob           = 0x2000
 )
 
@@ -232,13 +233,17 @@ func (r *rig) once(command ecat.Command, register esc.Register, fate subdevice.F
 }
 
 func is(g ecat.Datagram, command ecat.Command, register esc.Register) bool {
-	return g.Command() == command && g.Offset() == uint16(register)
+	return g.Command() == command && (command.Logical() || g.Offset() == uint16(register))
 }
 
 // poke accesses the target behind the MainDevice's back.
 func (r *rig) poke(command ecat.Command, register esc.Register, data ...byte) []byte {
+	return r.pokeAt(targetPosition, command, register, data...)
+}
+
+func (r *rig) pokeAt(position uint16, command ecat.Command, register esc.Register, data ...byte) []byte {
 	var b ecat.Builder
-	g, _ := b.Add(command, ecat.Physical(0x10000-targetPosition, uint16(register)), len(data))
+	g, _ := b.Add(command, ecat.Physical(-position, uint16(register)), len(data))
 	copy(g.Data(), data)
 	subdevice.NewSegment(r.devices...).Process(b.Bytes(), r.clock.Now())
 	return g.Data()

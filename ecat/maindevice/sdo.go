@@ -65,13 +65,10 @@ func (d *Device) uploadSegments(ctx context.Context, opening mailbox.Message) ([
 
 func (d *Device) download(ctx context.Context, sdo SDO) error {
 	err := d.openMailbox(ctx)
-	if err == nil && sdo.Complete && !d.SII.Mailbox.CompleteAccess {
-		return d.downloadInParts(ctx, sdo)
-	}
 	if err == nil {
 		err = d.downloadSegments(ctx, sdo)
 	}
-	if sdo.Complete && (errors.Is(err, ecat.AbortUnsupported) || errors.Is(err, ecat.AbortNoCompleteAccess) || errors.Is(err, ecat.AbortUnknownCommand)) {
+	if sdo.Complete && d.lacksCompleteAccess(err) {
 		return d.downloadInParts(ctx, sdo)
 	}
 	if err != nil {
@@ -80,9 +77,17 @@ func (d *Device) download(ctx context.Context, sdo SDO) error {
 	return nil
 }
 
+// lacksCompleteAccess judges by the answer to one. It is tried whatever the SII says, since
+// subindices that share an octet cannot be told apart to write them one by one.
+func (d *Device) lacksCompleteAccess(answer error) bool {
+	abort, _ := errors.AsType[ecat.Abort](answer)
+	return !d.SII.Mailbox.CompleteAccess && refused(answer) ||
+		abort == ecat.AbortUnsupported || abort == ecat.AbortNoCompleteAccess || abort == ecat.AbortUnknownCommand
+}
+
 func (d *Device) downloadSegments(ctx context.Context, sdo SDO) error {
 	const expeditedRoom = 4
-	size := int(d.SII.Mailbox.Out.Length)
+	size := int(d.post.out.Length)
 	n := len(sdo.Data)
 	if n > expeditedRoom {
 		n = min(n, mailbox.FirstRoom(size))

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+	"slices"
 	"time"
 
 	"fsoetest/ecat"
@@ -94,11 +95,15 @@ func (p *Process) setWatchdog(ctx context.Context) error {
 	return d.bus.offer(ctx, ecat.FPWR, d.station(), setting{esc.WatchdogDivider, word(esc.DefaultDivider)}, setting{esc.WatchdogTime, word(steps)})
 }
 
-// warmUp cycles until the device has had outputs, and SYNC0 has begun.
+// warmUp cycles until the device has had outputs, and SYNC0 has begun. It lets no device go
+// to OP that shares its process data with another.
 func (p *Process) warmUp(ctx context.Context) error {
 	for done := 0; done < warmUpCycles; {
 		if err := p.ownCycle(ctx); err != nil {
 			return err
+		}
+		if i := slices.IndexFunc(p.parts, part.shared); i >= 0 {
+			return p.parts[i].miscounted()
 		}
 		if p.follower == nil || p.lastSent > p.follower.origin {
 			done++

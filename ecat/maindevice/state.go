@@ -87,11 +87,12 @@ func (d *Device) lower() error {
 	if d.bus.cycling != nil && d.bus.cycling.device == d {
 		d.bus.cycling = nil
 	}
-	if err != nil {
+	if _, stuck := errors.AsType[*StateError](err); err != nil && !stuck {
 		return err
 	}
-	d.raised = false
-	return d.clean(ctx)
+	// One that is stuck must not stay mapped either.
+	d.raised = err != nil
+	return errors.Join(err, d.clean(ctx))
 }
 
 // clean switches off the device's FMMUs, sync managers and SYNC signals.
@@ -99,9 +100,12 @@ func (d *Device) clean(ctx context.Context) error {
 	return d.bus.offer(ctx, ecat.FPWR, d.station(), cleanSlate...)
 }
 
-// toPreOp takes a device whose registers are clean to PRE-OP.
+// toPreOp takes a device from any state through INIT to PRE-OP.
 func (d *Device) toPreOp(ctx context.Context) error {
 	if err := d.toInit(ctx); err != nil {
+		return err
+	}
+	if err := d.clean(ctx); err != nil {
 		return err
 	}
 	settings := []setting{handBackEEPROM}
@@ -114,6 +118,7 @@ func (d *Device) toPreOp(ctx context.Context) error {
 	if err := d.ascend(ctx, ecat.PreOp); err != nil {
 		return err
 	}
-	d.post.open = d.SII.Mailbox.Present()
+	box := d.SII.Mailbox
+	d.post.open, d.post.out, d.post.in = box.Present(), box.Out, box.In
 	return nil
 }

@@ -32,7 +32,7 @@ func Read(eeprom io.ReaderAt) (Info, error) {
 	var p parser
 	fixed := make([]byte, categoriesAt)
 	for _, part := range [][2]int{{0, identityAt + identityLength}, {mailboxAt, protocolsAt + 2}, {sizeAt, categoriesAt}} {
-		if _, err := eeprom.ReadAt(fixed[part[0]:part[1]], int64(part[0])); errors.Is(err, io.EOF) {
+		if _, err := eeprom.ReadAt(fixed[part[0]:part[1]], int64(part[0])); err == io.EOF {
 			return Info{}, fmt.Errorf("the SII ends within its first %d octets", categoriesAt)
 		} else if err != nil {
 			return Info{}, err
@@ -203,10 +203,15 @@ func (p *parser) parseChannels(syncManagers, fmmus []byte) {
 
 func (p *parser) parseClocks(b []byte) {
 	for _, r := range records(b, clockLength) {
-		p.Clocks = append(p.Clocks, ClockMode{
+		mode := ClockMode{
 			Name: p.text(r[18]), AssignActivate: le.Uint16(r[14:]),
 			Cycle: time.Duration(le.Uint32(r)), Shift: time.Duration(int32(le.Uint32(r[4:]))),
-		})
+		}
+		// A factor of one on the bus cycle outranks the time beside it.
+		if le.Uint16(r[16:]) == 1 {
+			mode.Cycle = 0
+		}
+		p.Clocks = append(p.Clocks, mode)
 	}
 }
 

@@ -63,6 +63,15 @@ func TestDamageKeepsTheIdentity(t *testing.T) {
 	}
 }
 
+func TestClockThatFollowsTheBusCycle(t *testing.T) {
+	const assignActivate, noFactor, factorOne = "\x00\x03", "\x00\x00", "\x01\x00"
+	image := built(t)
+	copy(image[bytes.LastIndex(image, []byte(assignActivate+noFactor)):], assignActivate+factorOne)
+	if got, err := sii.Parse(image); err != nil || got.Clocks[0].Cycle != 0 {
+		t.Errorf("%+v, %v", got.Clocks, err)
+	}
+}
+
 func TestStringsAreSafeToPrint(t *testing.T) {
 	got, err := sii.Parse(bytes.Replace(built(t), []byte("X100"), []byte("\x1b\xb5A\x00"), 1))
 	if err != nil || got.Order != "µA" {

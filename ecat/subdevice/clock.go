@@ -53,6 +53,11 @@ func (d *Device) syncActivated() bool {
 	return d.memory[esc.SyncActivation]&esc.Sync0Active == esc.Sync0Active
 }
 
+// syncUnitLocks reports whether an octet is read-only because the firmware has the unit.
+func (d *Device) syncUnitLocks(at int) bool {
+	return d.memory[esc.SyncUnitControl]&esc.SyncUnitToPDI != 0 && area{int(esc.SyncActivation), int(esc.Sync0Cycle) + 8}.has(at)
+}
+
 func (d *Device) needsSync() bool { return d.config.Clock != nil && d.config.Clock.Required }
 
 func (d *Device) activateSync() {

@@ -84,7 +84,7 @@ type Quirks struct {
 	// BootTime is how long after its first frame the device starts to answer.
 	BootTime time.Duration
 	// Leftovers starts the device as another MainDevice might leave it: its second port closed,
-	// the alias in use, sync managers, FMMUs and SYNC0 active, the EEPROM held, and an error set.
+	// the alias in use, sync managers, FMMUs and SYNC0 active, its unit and the EEPROM held, and an error set.
 	Leftovers bool
 
 	// ShortEEPROMReads gives 4 octets for each read rather than 8.

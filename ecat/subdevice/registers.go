@@ -76,7 +76,7 @@ func (d *Device) leaveLeftovers() {
 	d.memory[esc.EEPROMConfig], d.memory[esc.EEPROMPDIAccess] = esc.EEPROMToPDI, 1
 	d.setWord(esc.WatchdogDivider, longStep)
 	d.setWord(esc.WatchdogTime, 0)
-	d.memory[esc.SyncActivation] = esc.Sync0Active
+	d.memory[esc.SyncUnitControl], d.memory[esc.SyncActivation] = esc.SyncUnitToPDI, esc.Sync0Active
 	stale := esc.FMMU{Length: 2, StopBit: esc.LastBit, Physical: uint16(esc.Type), Reads: true, Enabled: true}
 	copy(d.memory[esc.FMMUAt(channelCount-1):], stale.Bytes())
 	for i := range channelCount {
@@ -142,7 +142,7 @@ func (d *Device) writeRegisters(a area, data []byte) {
 	activation, eepromLocked := d.memory[esc.SyncActivation], d.eepromLocked()
 	for i, value := range data {
 		at := a.start + i
-		locked := eepromLocked && eepromCommandRegisters.has(at) || d.syncManagerLocks(at)
+		locked := eepromLocked && eepromCommandRegisters.has(at) || d.syncManagerLocks(at) || d.syncUnitLocks(at)
 		if at >= int(esc.RAM) || writable[at] && !locked {
 			d.memory[at] = value
 		}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"fsoetest/ecat"
 	"fsoetest/ecat/esi"
@@ -37,12 +38,18 @@ type Device struct {
 func Inspect(ctx context.Context, device *maindevice.Device, esiPath string, modules []uint32) (*Device, error) {
 	d := &Device{Device: device, Modules: modules, modulesGiven: modules != nil, Notes: slices.Clone(device.SII.Damage)}
 	d.Name = cmp.Or(device.SII.Order, device.SII.Name, fmt.Sprintf("Product 0x%08X", device.SII.Identity.Product))
+	if device.SII.Identity == (ecat.Identity{}) && len(d.Notes) > 0 {
+		// Nothing is known of it, and it would refuse PRE-OP with a code that blames its EEPROM's content.
+		d.Notes = nil
+		return d, fmt.Errorf("%v: %s", d, strings.Join(device.SII.Damage, "; "))
+	}
 	if modules == nil {
 		var err error
 		if d.Modules, err = device.DetectedModules(ctx); err != nil {
 			return d, err
 		}
 	}
+	detected := d.Modules
 	if err := d.describe(esiPath); err != nil {
 		return d, err
 	}
@@ -51,12 +58,12 @@ func Inspect(ctx context.Context, device *maindevice.Device, esiPath string, mod
 	if err != nil {
 		return d, err
 	}
-	if d.adopt(mapping); len(d.Connections) == 0 && len(d.Modules) > 0 {
-		process, err := device.Configure(ctx, config)
-		if err != nil {
+	if d.adopt(mapping); len(d.Connections) == 0 && len(d.Modules) > 0 && (len(detected) > 0 || d.modulesGiven) {
+		config.Modules = d.Modules
+		if mapping, err = device.Mapping(ctx, config); err != nil {
 			return d, err
 		}
-		d.adopt(process.Mapping())
+		d.adopt(mapping)
 	}
 	if len(d.Connections) == 0 {
 		outputs, inputs := assignment(d.parts)

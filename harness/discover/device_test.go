@@ -8,6 +8,7 @@ import (
 
 	"github.com/onsi/gomega"
 
+	"fsoetest/ecat"
 	"fsoetest/ecat/esi"
 	"fsoetest/ecat/maindevice"
 	"fsoetest/ecat/safemodule"
@@ -74,6 +75,31 @@ func TestDownloadsWaitForTheirTransition(t *testing.T) {
 	g.Expect(process.Start(t.Context(), nil)).To(gomega.Succeed())
 	g.Expect(d.Finish(t.Context())).To(gomega.Succeed())
 	g.Expect(object()).To(gomega.BeEquivalentTo(1))
+}
+
+func TestInspectingAModularDeviceTakesNoneOutOfOp(t *testing.T) {
+	g, clk := gomega.NewWithT(t), clock.NewVirtual()
+	var devices []*subdevice.Device
+	for range 2 {
+		device, err := subdevice.New(subdevice.Config{MailboxSize: 128, Modules: []subdevice.Module{{Ident: 7}}})
+		g.Expect(err).NotTo(gomega.HaveOccurred())
+		devices = append(devices, device)
+	}
+	cable := subdevice.NewCable(subdevice.NewSegment(devices...), clk)
+	scan := func() []*maindevice.Device {
+		bus, err := maindevice.Scan(t.Context(), cable, clk)
+		g.Expect(err).NotTo(gomega.HaveOccurred())
+		return bus.Devices()
+	}
+	process, err := scan()[0].Configure(t.Context(), maindevice.Config{})
+	g.Expect(err).NotTo(gomega.HaveOccurred())
+	g.Expect(process.Start(t.Context(), nil)).To(gomega.Succeed())
+	for _, device := range scan() {
+		g.Expect(Inspect(t.Context(), device, "", nil)).Error().NotTo(gomega.HaveOccurred())
+	}
+	g.Expect(devices[0].Status().State).To(gomega.Equal(ecat.Op))
+	configured, _ := devices[1].Object(0xF030, 1)
+	g.Expect(configured).To(gomega.Equal([]byte{7, 0, 0, 0}))
 }
 
 func TestClockMode(t *testing.T) {

@@ -11,12 +11,9 @@ import (
 	"fsoetest/ecat/maindevice"
 )
 
-// describedConfig holds what stands in for the device's own word, and its modules.
+// describedConfig holds what stands in for the device's own word.
 func (d *Device) describedConfig() maindevice.Config {
 	var config maindevice.Config
-	if d.modulesGiven {
-		config.Modules = d.Modules
-	}
 	if d.entry == nil {
 		return config
 	}
@@ -33,6 +30,9 @@ func (d *Device) describedConfig() maindevice.Config {
 // Mapping and Connections are then those in use.
 func (d *Device) Prepare(ctx context.Context, cycle time.Duration, sdos []maindevice.SDO) (*maindevice.Process, error) {
 	config := d.describedConfig()
+	if d.modulesGiven {
+		config.Modules = d.Modules
+	}
 	described := slices.Concat(d.downloads(esi.InitToPreOp), d.downloads(esi.PreOpToSafeOp))
 	config.Cycle, config.DC, config.StartupSDOs = cycle, d.clockMode(cycle), slices.Concat(described, sdos)
 	process, err := d.Configure(ctx, config)

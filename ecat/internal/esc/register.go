@@ -85,6 +85,9 @@ const (
 	EEPROMBusy         = 1 << 15
 )
 
+// SyncUnitToPDI is the bit of SyncUnitControl that gives the SYNC signals to the firmware.
+const SyncUnitToPDI = 0x01
+
 // Sync0Active is what SyncActivation needs for a cyclic SYNC0.
 const Sync0Active = 0x03
 

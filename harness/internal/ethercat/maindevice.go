@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"fsoetest/ecat"
@@ -43,7 +44,10 @@ func Open(ctx context.Context, cfg *benchfile.Config, clk clock.Clock, wire ecat
 		err = l.start(ctx)
 	}
 	if err != nil {
-		_ = l.Close() // on a dead bus it would only say the same again
+		_ = l.Close()                                   // on a dead bus it would only say the same again
+		if l.device != nil && len(l.device.Notes) > 0 { // they may hold the true cause
+			err = fmt.Errorf("%w (note: %s)", err, strings.Join(l.device.Notes, "; "))
+		}
 		return nil, err
 	}
 	l.found = l.describe()
@@ -90,7 +94,21 @@ func (l *link) start(ctx context.Context) (err error) {
 	if err := l.process.Start(ctx, l.outputs); err != nil {
 		return err
 	}
-	return l.device.Finish(ctx)
+	if err := l.device.Finish(ctx); err != nil {
+		return err
+	}
+	return l.noteEmergencies(ctx)
+}
+
+// noteEmergencies keeps what the device has complained of on its way to OP, such as a missing supply.
+func (l *link) noteEmergencies(ctx context.Context) error {
+	const mostNoted = 8
+	emergencies, err := l.device.Emergencies(ctx)
+	emergencies = slices.Compact(emergencies)
+	for _, emergency := range emergencies[:min(len(emergencies), mostNoted)] {
+		l.device.Notes = append(l.device.Notes, fmt.Sprintf("while starting it sent %v", emergency))
+	}
+	return err
 }
 
 func (l *link) Exchange(ours, theirs []byte) (transport.Trip, error) {

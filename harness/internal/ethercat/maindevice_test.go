@@ -81,6 +81,10 @@ func TestMistakesNameTheKey(t *testing.T) {
 		"no such object":            func(r *rig) { r.cfg.Link.StartupSDOs = []benchfile.SDO{{Index: 0x2222, Data: []byte{1}}} },
 		"correct the list of modul": func(r *rig) { r.cfg.Link.Modules = []uint32{7} },
 		"its own file in link.esi":  func(r *rig) { r.giveESI(bytes.ReplaceAll(r.segment.ESI(), []byte("E000F50E"), []byte("2"))) },
+		"note: its ESI has no entry": func(r *rig) {
+			r.giveESI(bytes.ReplaceAll(r.segment.ESI(), []byte(`RevisionNo="#x00010000"`), []byte(`RevisionNo="#x00000000"`)))
+			r.cfg.Link.Connection = nil
+		},
 		"device.xml:1: no XML":      func(r *rig) { r.giveESI(nil) },
 		"no carrier":                func(r *rig) { r.cable.Pull(time.Hour) },
 		"no device on the bus show": func(r *rig) { r.rewire(subdevice.Config{Name: "Coupler"}) },
@@ -159,11 +163,41 @@ func safeTerminal() subdevice.Config {
 	return subdevice.Config{Name: "Safe", MailboxSize: 128, Mapping: safePDOs()}
 }
 
+func TestUnreadableEEPROMIsNamed(t *testing.T) {
+	for _, position := range []*int{nil, new(0)} {
+		r, device := newRig(t, segment.Terminal, fixtures.Default(fsoe.Slave)), safeTerminal()
+		device.Quirks.EEPROMDelay = time.Hour
+		r.rewire(device)
+		r.cfg.Link.Position = position
+		_, err := r.tryOpen()
+		r.Expect(err).To(gomega.MatchError(gomega.ContainSubstring("the EEPROM cannot be read")))
+	}
+}
+
+func TestEmergenciesOfTheStartAreNoted(t *testing.T) {
+	r, device := newRig(t, segment.Terminal, fixtures.Default(fsoe.Slave)), safeTerminal()
+	device.Quirks.EmergencyBeforeReply = true
+	r.rewire(device)
+	_, bench := r.open().Facts()
+	r.Expect(bench).To(gomega.ContainElement(reports.Fact{
+		Label: "Notes on the device", Value: "while starting it sent emergency 0x1000 (generic), error register 0x01, data 00 00 00 00 00",
+	}))
+}
+
+func opaque(pdo, object uint16) []ecat.PDO {
+	return []ecat.PDO{{Index: pdo, Entries: []ecat.Entry{{Index: object, Subindex: 1, Bits: 80}}}}
+}
+
+func TestSafeTerminalIsNotTakenForTheLogicTerminal(t *testing.T) {
+	r := newRig(t, segment.Terminal, fixtures.Default(fsoe.Master))
+	r.rewire(subdevice.Config{Name: "Logic", Mapping: ecat.Mapping{Outputs: opaque(0x1600, 0x7000), Inputs: opaque(0x1A00, 0x6000)}}, safeTerminal())
+	r.cfg.Link.OutputOffset, r.cfg.Link.InputOffset = new(0), new(0)
+	_, err := r.tryOpen()
+	r.Expect(err).To(gomega.MatchError(gomega.ContainSubstring("Logic at position 0, Safe at position 1; set link.position")))
+}
+
 func TestLogicTerminalWithOpaqueData(t *testing.T) {
 	r := newRig(t, segment.Terminal, fixtures.Default(fsoe.Master))
-	opaque := func(pdo, object uint16) []ecat.PDO {
-		return []ecat.PDO{{Index: pdo, Entries: []ecat.Entry{{Index: object, Subindex: 1, Bits: 80}}}}
-	}
 	r.rewire(subdevice.Config{Name: "Coupler"}, subdevice.Config{
 		Name: "Logic", MailboxSize: 128, Mapping: ecat.Mapping{Outputs: opaque(0x1600, 0x7000), Inputs: opaque(0x1A00, 0x6000)},
 		Application: func(image subdevice.Image) {

@@ -61,6 +61,9 @@ func candidates(ctx context.Context, devices []*maindevice.Device, cfg *benchfil
 		}
 	}
 	switch {
+	case cfg.Device.Role == fsoe.Master && link.OutputOffset != nil && !slices.ContainsFunc(speaking, showsMaster) && len(possible) > 0:
+		// A logic terminal that shows no PDU must not lose to the safe terminal beside it.
+		return slices.Concat(possible, speaking), nil
 	case len(speaking) > 0:
 		return speaking, nil
 	case len(possible) > 0:
@@ -69,6 +72,10 @@ func candidates(ctx context.Context, devices []*maindevice.Device, cfg *benchfil
 		return nil, unread
 	}
 	return nil, fmt.Errorf("no device on the bus shows an FSoE PDU (%s); set link.position and %s", list(devices), remedyOffsets)
+}
+
+func showsMaster(d *discover.Device) bool {
+	return slices.ContainsFunc(d.Connections, func(c discover.Connection) bool { return c.Role == fsoe.Master })
 }
 
 func list[T fmt.Stringer](items []T) string {
