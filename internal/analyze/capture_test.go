@@ -87,6 +87,34 @@ func TestACaptureMayStartInTheMiddleAndLoseFrames(t *testing.T) {
 	})
 }
 
+func TestSingleLostFramesInventNoConnection(t *testing.T) {
+	for _, name := range []string{"LRW", "LRW with last inputs", "LWR and LRD"} {
+		for _, data := range lengths {
+			var cycles []cycle
+			for seed := range 4 {
+				cycles = append(cycles, conformingPair(t, data[0], data[1], uint64(seed)).run(60+seed)...)
+			}
+			for _, every := range []int{3, 13, 23} {
+				b := buses[name]
+				b.dropEvery = every
+				t.Run(fmt.Sprint(name, data, every), func(t *testing.T) { only(t, analyzed(t, b.capture(t, nil, cycles)), data) })
+			}
+		}
+	}
+}
+
+func TestAMeasuredValueIsNotTakenForASilentMaster(t *testing.T) {
+	reset := conformingPair(t, 2, 2, 1).step(nil)[fsoe.Slave]
+	var cycles []cycle
+	for value := range 250 {
+		cycles = append(cycles, cycle{{byte(value), 1, 0x12, 0x34, 0, 0, 0}, reset})
+	}
+	result := analyzed(t, bus{}.capture(t, nil, cycles))
+	if result.Outcome != Unchecked || len(result.Connections) != 1 || result.Connections[0].Master != nil {
+		t.Fatal(printed(result))
+	}
+}
+
 func TestADamagedPDUIsPointedAt(t *testing.T) {
 	eachBusAndLength(t, func(t *testing.T, b bus, p *pair, _ [2]int) {
 		cycles := p.run(80)

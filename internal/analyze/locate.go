@@ -54,7 +54,11 @@ type slot struct {
 type position struct {
 	seen  [shortPDU]byte
 	tries int
-	slots []*slot
+	// carried counts the PDUs, Resets aside, that came from the same place in the opposite direction.
+	carried int
+	// changes counts those of the first octet, to a command or to anything else.
+	changes int
+	slots   []*slot
 }
 
 type areaState struct {
@@ -122,6 +126,8 @@ func (l *locator) scanImage(im *image, state *areaState) {
 		case fsoe.Command(im.data[offset]) == fsoe.CmdReset && len(state.held) < maxSharingAnID && !slices.Contains(state.held, offset):
 			// Where inputs take the place of outputs, both ends may show the same Reset for a while.
 			state.held = append(state.held, offset)
+		case fsoe.Command(im.data[offset]) != fsoe.CmdReset && state.positions[offset] != nil:
+			state.positions[offset].carried++
 		}
 	}
 	l.held, state.held = state.held, l.held[:0]
@@ -192,6 +198,7 @@ func (l *locator) examine(im *image, state *areaState, offset int) {
 	}
 	at.seen = head
 	at.tries++
+	at.changes = max(at.changes, int(state.spent[offset]))
 	if im.flow != 0 {
 		l.offer(im, at, offset, rest)
 		return

@@ -23,6 +23,12 @@ func (s *slot) proven() bool {
 	return s.proof() >= 2 && (s.blockProof*chance >= s.at.tries || s.freshProof > 0 && s.freshProof*chance >= s.freshTries)
 }
 
+// looksLikeReset tells a device's Reset PDU with wrong CRCs from a measured value that took that shape in passing.
+func (s *slot) looksLikeReset() bool {
+	const mostChangesPerCommand = 4
+	return s.shaped && s.at.changes <= mostChangesPerCommand*(s.at.tries+s.at.carried)
+}
+
 // isPrefix reports whether s is only the start of a longer PDU, whose data can pass for a connection id.
 func (s *slot) isPrefix() bool {
 	return slices.ContainsFunc(s.at.slots, func(longer *slot) bool {
@@ -37,6 +43,11 @@ func (s *slot) overlaps(other *slot) bool {
 // echoes reports whether the slots are the same octets of one datagram, on its way out and back.
 func (s *slot) echoes(other *slot) bool {
 	return s.flow == 0 && s.area == other.opposite() && s.offset == other.offset && s.size == other.size
+}
+
+// strayEchoOf reports whether s only carries the other slot's PDUs along. They look new wherever the capture lacks the frame that brought them.
+func (s *slot) strayEchoOf(other *slot) bool {
+	return s.flow == 0 && s.area == other.opposite() && s.offset == other.offset && other.links > 0 && s.at.carried > other.at.carried
 }
 
 type couple struct {
@@ -85,12 +96,13 @@ func (l *locator) sites() (sites []site) {
 	}
 	// What is left never got as far as an accepted Session PDU, or lacks one direction.
 	var lone []*slot
+	unclaimed := func(s *slot) bool { return free(s) && !slices.ContainsFunc(taken, s.strayEchoOf) }
 	for _, s := range slices.SortedStableFunc(slices.Values(l.slots), func(a, b *slot) int { return cmp.Or(b.proof()-a.proof(), b.size-a.size) }) {
-		if s.proven() && !s.isPrefix() && free(s) {
+		if s.proven() && !s.isPrefix() && unclaimed(s) {
 			lone, taken = append(lone, s), append(taken, s)
 		}
 	}
-	shaped := slices.DeleteFunc(slices.Clone(l.slots), func(s *slot) bool { return !s.shaped && s.flow == 0 || !free(s) })
+	shaped := slices.DeleteFunc(slices.Clone(l.slots), func(s *slot) bool { return !s.looksLikeReset() && s.flow == 0 || !unclaimed(s) })
 	sites = append(sites, l.pairLone(lone, shaped)...)
 	slices.SortStableFunc(sites, func(x, y site) int {
 		a, b := cmp.Or(x.slots[:]...), cmp.Or(y.slots[:]...)

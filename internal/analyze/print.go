@@ -87,7 +87,7 @@ func (p printer) side(role fsoe.Role, s *Side) {
 		where = " in " + s.Where
 	}
 	p.line(1, "%-7s %s of safe data%s", role.String()+":", count(s.Data, "octet"), where)
-	p.line(5, "%s: %d right, %d wrong, %d not checked", count(s.PDUs, "PDU"), s.Verified, s.Deviations, s.PDUs-s.Verified-s.Deviations)
+	p.line(5, "%s: %d right, %d wrong, %d not checked", count(s.PDUs, "PDU"), s.Verified, s.Deviations, s.unchecked())
 	if s.Blank.Count > 0 {
 		p.line(5, "all zeros in %v", s.Blank)
 	}

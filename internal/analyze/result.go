@@ -177,9 +177,18 @@ func (c *Connection) setSide(role fsoe.Role, size int, where string) {
 
 func (c *Connection) oneSided() bool { return c.Master == nil || c.Slave == nil }
 
+func (c *Connection) mostlyUnchecked() bool {
+	return c.Gaps.Count > 0 && !c.oneSided() && 2*(c.Master.unchecked()+c.Slave.unchecked()) > c.Master.PDUs+c.Slave.PDUs
+}
+
+func (s *Side) unchecked() int { return s.PDUs - s.Verified - s.Deviations }
+
 func (r *Result) conclude() {
 	r.Outcome = NoConnection
-	for _, c := range r.Connections {
+	for i, c := range r.Connections {
+		if c.mostlyUnchecked() {
+			r.Notes = append(r.Notes, fmt.Sprintf("Most PDUs of connection %d could NOT be checked: the file lacks many, or does not hold both ends' PDUs in the order in which they were sent.", i+1))
+		}
 		if len(c.Deviations) > 0 && (r.FirstDeviation == nil || c.Deviations[0].number() < r.FirstDeviation.number()) {
 			r.FirstDeviation = c.Deviations[0]
 		}

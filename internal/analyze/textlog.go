@@ -23,6 +23,9 @@ const (
 // colourCode is what a log copied from a terminal may hold.
 var colourCode = regexp.MustCompile("\x1b\\[[0-9;]*[mK]")
 
+// hashPrefix is hex as ESI files and PLCs write it, which a log takes for a comment.
+var hashPrefix = regexp.MustCompile(`(?i)^[^#]*(#x|\b16#)[0-9a-f]`)
+
 func analyzeLog(s source, result *Result) error {
 	connection := &Connection{}
 	var err error
@@ -77,6 +80,9 @@ func eachLine(s source, visit func(fsoe.Role, fsoe.PDU, Place)) (lines int, err 
 		}
 		if err == nil && len(p) != first[role].size {
 			err = fmt.Errorf("this %v PDU has %d octets, but that of line %d has %d; a log holds one connection", role, len(p), first[role].line, first[role].size)
+		}
+		if err != nil && hashPrefix.MatchString(scanner.Text()) {
+			err = errors.New("# starts a comment, so #x2A and 16#2A are cut off; write the octets as 2A or 0x2A")
 		}
 		if err != nil {
 			problems = append(problems, fmt.Errorf("%s:%d: %w", s.name, lines, err))

@@ -102,6 +102,15 @@ func TestChainsAreFollowedFromTheMiddleAndOverGaps(t *testing.T) {
 	}
 }
 
+func TestALogThatListsOneEndAfterTheOtherIsNotCalledChecked(t *testing.T) {
+	lines := logOf(conformingPair(t, 2, 2, 1).run(30))
+	if notes := analyzed(t, joined(lines)).Notes; len(notes) > 0 {
+		t.Error(notes)
+	}
+	slices.SortStableFunc(lines, func(a, b string) int { return strings.Compare(a[:1], b[:1]) })
+	wantPrinted(t, analyzed(t, joined(lines)), "Most PDUs of connection 1 could NOT be checked")
+}
+
 func TestASkippedSequenceNumberIsNamed(t *testing.T) {
 	lines := linesOf(t, "testdata/collision.txt")[:17]
 	last, _ := hex.DecodeString(lines[16][2:])
@@ -193,6 +202,7 @@ func TestWrongInputIsNamed(t *testing.T) {
 	for content, want := range map[string][]string{
 		"M 2a0086f80000\nX 2a\nS 2a0\nS 2azz\nS 2a00\nM 2a0000c42d0000\n": {
 			`input:2: it starts with "x"`, "input:3: \"2a0\" has an odd number", `input:4: "2azz" is not hex`, "input:5: 2 octets are no FSoE PDU", "input:6: this master PDU has 7 octets, but that of line 1 has 6"},
+		"M #x2a #x00\nS 16#2A 16#00\n":     {"input:1: # starts a comment", "input:2: # starts a comment"},
 		"# nothing\n":                      {"holds no PDU"},
 		"":                                 {"holds no PDU"},
 		"\x7fELF\x02\x01\x01\x00 and more": {"not a pcap file"},

@@ -130,6 +130,7 @@ type bus struct {
 	vlan       bool
 	classic    bool // pcap, not pcapng
 	noise      int  // octets of changing standard data before each PDU
+	dropEvery  int  // the capture lacks each frame whose number is a multiple of this
 }
 
 // recorder writes a capture of the connections on a bus.
@@ -142,6 +143,7 @@ type recorder struct {
 	now    time.Time
 	inputs []byte
 	before []cycle
+	frames int
 	// unserved is missing from the working counter.
 	unserved uint16
 }
@@ -187,6 +189,9 @@ func (r *recorder) cycle(cycles []cycle, lost bool) {
 		frames = r.exchange(r.images(cycles))
 	}
 	for i, frame := range frames {
+		if r.frames++; r.dropEvery > 0 && r.frames%r.dropEvery == 0 {
+			continue
+		}
 		if reply := i%2 == 1; lost || reply && r.noReplies || !reply && r.noRequests {
 			continue
 		}
