@@ -25,9 +25,10 @@ func newInitCommand() *cobra.Command {
 		Short: "Write a commented bench file",
 		Long: `Write a bench file for a device on the bus or in an ESI file. Give both where you
 can: the device tells its place and address, and the file the names and defaults of its
-parameters. The bench goes to standard output, or to a file that does not exist yet.`,
+parameters. The bench goes to standard output, or to a file that does not exist yet.
+A named bench file refers to the ESI file by a relative path if --esi is one.`,
 		Example: `  fsoetest init --interface enx00e04c680001 --esi vendor.xml bench.yaml
-  fsoetest init --esi vendor.xml --device EL1904 > bench.yaml`,
+  fsoetest init --esi vendor.xml --device EL1904 bench.yaml`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: f.run,
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -16,11 +17,16 @@ type Choice struct {
 }
 
 func (c Choice) takes(found Connection) bool {
-	names := []string{found.Name, found.Device, found.Product.String(), found.Module.String()}
-	named := slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, c.Name) })
+	named := strings.EqualFold(c.Name, found.Name) || strings.EqualFold(c.Name, found.Device) || found.Product.is(c.Name) || found.Module.is(c.Name)
 	return (c.Name == "" || named) &&
 		(c.Position == nil || found.Position != nil && *found.Position == *c.Position) &&
 		(c.Connection == nil || found.Connection == *c.Connection)
+}
+
+// is takes an identifier as scan or an ESI file writes it, with or without leading zeros.
+func (h hex32) is(text string) bool {
+	value, err := strconv.ParseUint(strings.Replace(text, "#", "0", 1), 0, 32)
+	return err == nil && h != 0 && hex32(value) == h
 }
 
 // choose returns the connections that the choice takes. The first is the one to use.

@@ -119,14 +119,15 @@ func (d *draft) fill(c Connection) {
 	d.fillParameters(found.Parameters)
 }
 
-// pathTo keeps a path relative where the file lies with the bench file, so that both can move together.
+// pathTo leads from the bench file to path, so that both can move together. Only a
+// path that was given as absolute, and lies outside the bench file's folder, stays so.
 func (d *draft) pathTo(path string) string {
 	absolute, err := filepath.Abs(path)
 	if path == "" || err != nil {
 		return path
 	}
 	if dir, err := filepath.Abs(d.Dir); err == nil && d.Dir != "" {
-		if relative, err := filepath.Rel(dir, absolute); err == nil && filepath.IsLocal(relative) {
+		if relative, err := filepath.Rel(dir, absolute); err == nil && (filepath.IsLocal(relative) || !filepath.IsAbs(path)) {
 			return filepath.ToSlash(relative)
 		}
 	}

@@ -155,6 +155,27 @@ func TestInitFromESIAloneSaysWhatItCannotKnow(t *testing.T) {
 	r.Expect(err).To(gomega.MatchError(gomega.ContainSubstring("--connection 1")))
 }
 
+func TestInitLeadsFromTheBenchFileToTheESIFile(t *testing.T) {
+	r := newRig(t, segment.Drive, fixtures.Default(fsoe.Slave))
+	absolute := r.esiFile()
+	t.Chdir(filepath.Dir(absolute))
+	for given, want := range map[string]string{"device.xml": "../device.xml", absolute: absolute} {
+		inventory, err := ScanESI(given)
+		r.Expect(err).NotTo(gomega.HaveOccurred())
+		draft, err := inventory.Draft(Request{Dir: "sub"})
+		r.Expect(err).NotTo(gomega.HaveOccurred())
+		r.Expect(string(draft.Text)).To(gomega.ContainSubstring("esi: %q", want))
+	}
+}
+
+func TestADeviceIsChosenByItsCodeHoweverThatIsWritten(t *testing.T) {
+	for name, want := range map[string]bool{"0x07703052": true, "0x7703052": true, "#x07703052": true, "124792914": true, "0x07703053": false, "0": false} {
+		if got := (Choice{Name: name}).takes(Connection{Product: 0x07703052}); got != want {
+			t.Errorf("--device %s: taken is %v", name, got)
+		}
+	}
+}
+
 func TestInitForALogicTerminalThatShowsNoPDU(t *testing.T) {
 	r := newRig(t, segment.Drive, fixtures.Default(fsoe.Slave))
 	draft, err := r.scan("").Draft(Request{Choice: Choice{Position: new(1)}, Role: new(fsoe.Master), Interface: "eth1"})
