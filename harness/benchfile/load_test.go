@@ -162,6 +162,11 @@ func TestEachMistakeGivesOneMessage(t *testing.T) {
 		{"  slave_data: 2\n", "", "device.slave_data: missing"},
 		{"  slave_data", "\tslave_data", "slave_data: .*tab"},
 		{"0x0A12", "#x0A12", `device.fsoe_address: .*YAML comment; write "#x0A12" or 0x0A12`},
+		{"role: slave", "role:slave", "role: .*no space after the colon"},
+		{"0x0A12", `"0x0A12`, "fsoe_address: .*does not close"},
+		{"[10ms, 10s]", "[10ms, 10s", "watchdog_range: .*does not close"},
+		{`"reset\n"}`, `"reset\n"`, "reset_connection: .*does not close"},
+		{`"reset\n"}`, `"reset\n}`, "reset_connection: .*does not close"},
 		{"0x0A12", "0100", "device.fsoe_address: .*leading zero"},
 		{"0x0A12", "0A12", "device.fsoe_address: .*prefix"},
 		{"0x0A12", "2.578", "device.fsoe_address: .*not a whole number"},
@@ -221,7 +226,7 @@ func TestAllMistakesAreListedAtOnce(t *testing.T) {
     slave_data: 1
     fsoe_address: #x0A12
     connection_di: 1
-    watchdog: 100
+    watchdog:100
 link: {type: udp}
 controls:
     acknowledge: {pulse: 2.0}
@@ -231,7 +236,7 @@ probes:
 `))
 	gomega.NewWithT(t).Expect(strings.Split(fmt.Sprint(err), "\n")).To(gomega.HaveExactElements(
 		gomega.MatchRegexp(":3: .*tab"), gomega.MatchRegexp(":3: .*odd"), gomega.MatchRegexp(":5: .*comment"), gomega.MatchRegexp(":6: .*connection_id"),
-		gomega.MatchRegexp(":7: .*no unit"), gomega.MatchRegexp(":8: link.address: missing"), gomega.MatchRegexp(":10: .*udp"),
+		gomega.MatchRegexp(":7: .*no space"), gomega.MatchRegexp(":7: .*no unit"), gomega.MatchRegexp(":8: link.address: missing"), gomega.MatchRegexp(":10: .*udp"),
 		gomega.MatchRegexp(":11: .*no console"), gomega.MatchRegexp(":13: .*no serial port"),
 	))
 }

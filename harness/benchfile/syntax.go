@@ -3,6 +3,7 @@ package benchfile
 import (
 	"errors"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/goccy/go-yaml"
@@ -17,6 +18,7 @@ const hiddenHash = "\uE000"
 
 var (
 	keyOnLine        = regexp.MustCompile(`^[\s-]*(\w+)\s*:`)
+	crowdedKey       = regexp.MustCompile(`^\s*(\w+):\S`)
 	blockTextOpening = regexp.MustCompile(`^[^#]*:\s+[|>][-+\d]*\s*(#.*)?$`)
 	hashHexValue     = regexp.MustCompile(`^((?:[^#'"]|\w#|'[^']*'|"[^"]*")*[:\[,-]\s*)#([xX][[:xdigit:]]+\b)`)
 )
@@ -59,6 +61,22 @@ func (d *decoder) mendIndentation(text string, tabWidth int) string {
 	return strings.Join(lines, "\n") + "\n"
 }
 
+// mendColons reports each key that its value follows without a space, and returns the text with the spaces.
+func (d *decoder) mendColons(text string) string {
+	lines := strings.Split(text, "\n")
+	for i, line := range lines {
+		match := crowdedKey.FindStringSubmatch(line)
+		if match == nil {
+			continue
+		}
+		if key := strings.ToLower(match[1]); slices.Contains(fileKeys, key) || homeOf(key) != "" {
+			d.failOnLine(lines, i+1, "there is no space after the colon, which YAML needs; add one")
+			lines[i] = strings.Replace(line, ":", ": ", 1)
+		}
+	}
+	return strings.Join(lines, "\n")
+}
+
 func revealHashHex(line string) string {
 	const mostOnALine = 64
 	for range mostOnALine {
@@ -87,7 +105,10 @@ func (d *decoder) parse(text string) (root *node) {
 	}
 	file, err := parser.Parse(tokens, 0, parser.AllowDuplicateMapKey())
 	if err != nil {
-		d.syntaxError(strings.Split(text, "\n"), err)
+		if mended := d.mendColons(text); mended != text {
+			return d.parse(mended)
+		}
+		d.syntaxError(strings.Split(text, "\n"), tokens, err)
 		return nil
 	}
 	d.parsed = true
@@ -145,10 +166,36 @@ func (d *decoder) failTooDeep(at *node) {
 	d.fail(at, "nested more than %d levels deep; look for brackets that are not closed, or an alias that refers to itself", maxDepth)
 }
 
-func (d *decoder) syntaxError(lines []string, err error) {
+// leftOpen returns the quote or bracket on an earlier line that runs on into this one, or nil.
+// The parser stumbles only where the next quote or key comes.
+func leftOpen(tokens token.Tokens, line int) *token.Token {
+	var brackets token.Tokens
+	for _, t := range tokens {
+		switch t.Type {
+		case token.SingleQuoteType, token.DoubleQuoteType:
+			if spans := strings.Count(strings.TrimSpace(t.Origin), "\n"); spans > 0 && t.Position.Line+spans == line {
+				return t
+			}
+		case token.SequenceStartType, token.MappingStartType:
+			brackets = append(brackets, t)
+		case token.SequenceEndType, token.MappingEndType:
+			brackets = brackets[:max(0, len(brackets)-1)]
+		}
+	}
+	if len(brackets) > 0 && brackets[0].Position.Line < line {
+		return brackets[0]
+	}
+	return nil
+}
+
+func (d *decoder) syntaxError(lines []string, tokens token.Tokens, err error) {
 	number, cause := 1, err.Error()
 	if located, ok := errors.AsType[yaml.Error](err); ok && located.GetToken() != nil {
 		number, cause = located.GetToken().Position.Line, located.GetMessage()
+	}
+	if open := leftOpen(tokens, number); open != nil && !strings.Contains(cause, "escape") {
+		d.failOnLine(lines, open.Position.Line, "not valid YAML: a quote or bracket opens on this line and does not close; close it")
+		return
 	}
 	remedy := "check the indentation, the quotes and the space after each colon, here and on the line before"
 	switch {
