@@ -37,7 +37,7 @@ func Diff(earlier, later *Run) Difference {
 		}
 	}
 	// A case that the user left out has not regressed; one that vanished by itself has.
-	narrowed := later.Options.selection() != "" && later.Options.selection() != earlier.Options.selection() || earlier.Options.Full && !later.Options.Full
+	narrowed := later.Options.selection() != "" && later.Options.selection() != earlier.Options.selection()
 	for _, c := range earlier.Cases {
 		if _, held := after[c.ID]; !held {
 			d.add(c.Verdict == Pass && !narrowed, c.ID, c.Verdict, "absent", "")

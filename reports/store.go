@@ -45,6 +45,9 @@ func decodeRecord(path string, stored []byte) (*Run, error) {
 	if err == nil || run.Schema > Schema {
 		err = run.check()
 	}
+	if _, notJSON := errors.AsType[*json.SyntaxError](err); notJSON {
+		err = fmt.Errorf("%w; use the %s that the run wrote, whole and not saved again by an editor", err, recordFile)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("%s is not a record that this fsoetest can read: %w", path, err)
 	}

@@ -34,6 +34,9 @@ func Verify(dir string) (*Verification, error) {
 	if err != nil {
 		return v, nil // checkSums has named the missing record
 	}
+	if len(v.Problems) > 0 && bytes.HasSuffix(stored, []byte("\r\n")) {
+		v.problem("%s has CRLF line ends, which no run writes; copy the folder again in binary form (in Git, with `* -text` in .gitattributes)", recordFile)
+	}
 	if v.Run, err = decodeRecord(recordFile, stored); err != nil {
 		v.problem("%v", err)
 		return v, nil

@@ -53,6 +53,16 @@ func TestVerifyFindsEachChange(t *testing.T) {
 	}
 }
 
+func TestVerifyNamesConvertedLineEnds(t *testing.T) {
+	dir, _ := sample{reached: 4}.finish(t)
+	for _, name := range []string{recordFile, sumsFile} {
+		write(t, dir, name, strings.ReplaceAll(read(t, dir, name), "\n", "\r\n"))
+	}
+	v, err := Verify(dir)
+	check(t, err)
+	wantAll(t, strings.Join(v.Problems, "\n"), "report.json has changed", "CRLF line ends")
+}
+
 func TestRenderLaundersNothing(t *testing.T) {
 	dir, _ := sample{failures: 1, reached: 2}.finish(t)
 	sums, document, record := read(t, dir, sumsFile), read(t, dir, pdfFile), read(t, dir, recordFile)
@@ -81,17 +91,20 @@ func TestDiff(t *testing.T) {
 		}
 		return r
 	}
+	full := run(Pass, 100)
+	full.Options.Full = true
 	for name, c := range map[string]struct {
 		earlier, later *Run
 		want           []int // regressions, changes, drifts
 	}{
-		"the same":            {run(Fail, 100), run(Fail, 103), []int{0, 0, 0}},
-		"newly failing":       {run(NotTested, 100), run(Fail, 100), []int{1, 0, 0}},
-		"new and failing":     {run("", 100), run(Fail, 100), []int{1, 0, 0}},
-		"no longer shown":     {run(Pass, 100), run(Inconclusive, 100), []int{1, 0, 0}},
-		"vanished":            {run(Pass, 100), run("", 100), []int{1, 0, 0}},
-		"filtered out":        {run(Pass, 100), run("", 100, "timing/*"), []int{0, 1, 0}},
-		"mended but drifting": {run(Fail, 100), run(Pass, 110), []int{0, 1, 1}},
+		"the same":              {run(Fail, 100), run(Fail, 103), []int{0, 0, 0}},
+		"newly failing":         {run(NotTested, 100), run(Fail, 100), []int{1, 0, 0}},
+		"new and failing":       {run("", 100), run(Fail, 100), []int{1, 0, 0}},
+		"no longer shown":       {run(Pass, 100), run(Inconclusive, 100), []int{1, 0, 0}},
+		"vanished":              {run(Pass, 100), run("", 100), []int{1, 0, 0}},
+		"vanished after --full": {full, run("", 100), []int{1, 0, 0}},
+		"filtered out":          {run(Pass, 100), run("", 100, "timing/*"), []int{0, 1, 0}},
+		"mended but drifting":   {run(Fail, 100), run(Pass, 110), []int{0, 1, 1}},
 	} {
 		if d := Diff(c.earlier, c.later); !slices.Equal([]int{len(d.Regressions), len(d.Changes), len(d.Drifts)}, c.want) {
 			t.Errorf("%s: %+v", name, d)

@@ -28,9 +28,12 @@ no longer does. Drift alone, and cases left out by a filter, are no regression.`
 			if err != nil {
 				return err
 			}
+			if earlier.Device.Role != later.Device.Role {
+				return fmt.Errorf("%s tested a %q and %s a %q; compare runs of the same role", args[0], earlier.Device.Role, args[1], later.Device.Role)
+			}
 			d, out := reports.Diff(earlier, later), cmd.OutOrStdout()
 			if d.Common == 0 {
-				return fmt.Errorf("%s and %s have no case in common; compare runs of the same role and selection", args[0], args[1])
+				return fmt.Errorf("%s and %s have no case in common; compare runs of the same selection", args[0], args[1])
 			}
 			printList(out, "The runs differ in", d.Context)
 			printList(out, "Regressions", d.Regressions)

@@ -37,6 +37,8 @@ func TestExitCodesOfTheEvidenceCommands(t *testing.T) {
 		{[]string{"verify", filepath.Join(empty, "missing")}, exitUsage, "there is no folder"},
 		{[]string{"diff", intact, edited}, exitOK, "slave/RESET_FAIL3: fail -> pass"},
 		{[]string{"diff", edited, intact}, exitDeviation, "slave/RESET_FAIL3: pass -> fail"},
+		{[]string{"diff", intact, copyOf(`"role": "slave"`, `"role": "master"`)}, exitUsage, "compare runs of the same role"},
+		{[]string{"diff", intact, filepath.Join(intact, "report.pdf")}, exitUsage, "use the report.json that the run wrote"},
 		{[]string{"diff", intact, empty}, exitUsage, "holds no report.json"},
 		{[]string{"analyze", "--json", log}, exitOK, `"outcome": "no-deviation"`},
 		{[]string{"analyze", filepath.Join(intact, "trace.pcapng")}, exitDeviation, "Reset(2, unknown command) by slave/RESET_FAIL3"},

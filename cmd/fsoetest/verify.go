@@ -18,7 +18,7 @@ func newVerifyCommand() *cobra.Command {
 		Use:   "verify DIR",
 		Short: "Check a stored run's sums, and its record against its trace",
 		Long: "Check the sums of the files in DIR, and that every PDU which the record cites is in\nits frame of the trace.\n\n" +
-			verifyScope + "\n\nThe exit code is 0 for an intact folder, whatever the run's verdict, and 1 otherwise.",
+			verifyScope + "\n\nThe exit code is 0 for an intact folder, whatever the run's verdict, 1 if a check\nfails, and 2 if DIR holds no finished run.",
 		Example: "  fsoetest verify runs/firmware-1.4",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
