@@ -24,8 +24,12 @@ func main() {
 
 func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
-		Use:           "fsoetest",
-		Short:         "Test a Safety over EtherCAT (FSoE) device against IEC 61784-3-12",
+		Use:   "fsoetest",
+		Short: "Test a Safety over EtherCAT (FSoE) device against IEC 61784-3-12",
+		Example: `  fsoetest demo    # no hardware needed
+  fsoetest init --interface enx00e04c680001 --esi vendor.xml bench.yaml
+  fsoetest doctor bench.yaml
+  fsoetest run bench.yaml`,
 		Version:       versionLine(),
 		SilenceUsage:  true,
 		SilenceErrors: true,

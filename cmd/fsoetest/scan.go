@@ -22,15 +22,17 @@ func (s *scanSource) addFlags(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&s.iface, "interface", "", "the network interface that the bus is cabled to")
 	cmd.Flags().StringVar(&s.esi, "esi", "", "an ESI file, or a folder of them")
 	addDefaultRouteFlag(cmd, &s.allowDefaultRoute)
-	cmd.MarkFlagsOneRequired("interface", "esi")
 }
 
 // inventory looks, and prints the warnings.
 func (s *scanSource) inventory(cmd *cobra.Command) (inventory *setup.Inventory, err error) {
-	if cmd.Flags().Changed("interface") {
+	switch {
+	case cmd.Flags().Changed("interface"):
 		inventory, err = s.scanBus(cmd)
-	} else {
+	case s.esi != "":
 		inventory, err = setup.ScanESI(s.esi)
+	default:
+		err = withUsage(cmd, errors.New("say where to look: --interface for a bus, --esi for a vendor's file, or both"))
 	}
 	if err != nil {
 		return nil, err

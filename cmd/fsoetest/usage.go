@@ -15,16 +15,17 @@ import (
 	"fsoetest/fsoe"
 )
 
+func withUsage(cmd *cobra.Command, err error) error {
+	var number *strconv.NumError
+	if errors.As(err, &number) {
+		problem, _, _ := strings.Cut(err.Error(), ": strconv")
+		err = errors.New(problem + ": it takes a whole number")
+	}
+	return fmt.Errorf("%w\nUsage: %s\n`%s --help` has the flags and examples", err, cmd.UseLine(), cmd.CommandPath())
+}
+
 // explainMisuse has cobra's own errors end in the way to call the command.
 func explainMisuse(command *cobra.Command) {
-	withUsage := func(cmd *cobra.Command, err error) error {
-		var number *strconv.NumError
-		if errors.As(err, &number) {
-			problem, _, _ := strings.Cut(err.Error(), ": strconv")
-			err = errors.New(problem + ": it takes a whole number")
-		}
-		return fmt.Errorf("%w\nUsage: %s\n`%s --help` has the flags and examples", err, cmd.UseLine(), cmd.CommandPath())
-	}
 	command.SetFlagErrorFunc(withUsage)
 	check := command.Args
 	command.Args = func(cmd *cobra.Command, args []string) error {
