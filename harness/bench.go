@@ -21,6 +21,8 @@ const (
 	recoverFor = 15 * time.Second
 	// recoverPause separates two tries.
 	recoverPause = 250 * time.Millisecond
+	// closingTries is how often the last Reset is sent over a link that keeps going down.
+	closingTries = 4
 )
 
 // Bench is an open bench. It belongs to one goroutine.
@@ -87,7 +89,7 @@ func (b *Bench) Close() ([]reports.Distribution, error) {
 	b.ctx = context.WithoutCancel(b.ctx)
 	b.Begin("end of the run")
 	unsent := b.sendReset()
-	if unsent != nil && b.recover(0) == nil { // one more try
+	for try := 1; unsent != nil && try < closingTries && b.recover(0) == nil; try++ {
 		unsent = b.sendReset()
 	}
 	if unsent != nil {

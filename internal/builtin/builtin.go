@@ -3,13 +3,10 @@
 package builtin
 
 import (
-	"bytes"
 	"context"
 	"fmt"
-	"math/rand/v2"
 	"time"
 
-	"fsoetest/ecat/subdevice"
 	"fsoetest/fixtures"
 	"fsoetest/fixtures/segment"
 	"fsoetest/harness"
@@ -17,11 +14,7 @@ import (
 	"fsoetest/internal/clock"
 )
 
-const (
-	cycle = time.Millisecond
-	// oneWay is half of a usual round trip.
-	oneWay = 100 * time.Microsecond
-)
+const cycle = time.Millisecond
 
 // Rig describes a virtual bench.
 type Rig struct {
@@ -29,20 +22,10 @@ type Rig struct {
 	// EtherCAT puts the device on an emulated segment. Otherwise its PDUs are simply handed over.
 	EtherCAT bool
 	// UDP has the bench file call that simple link udp, on which some deviations have to repeat.
-	UDP bool
-	// Weather troubles the simple link.
+	UDP     bool
 	Weather Weather
 	// Tap, if set, sees each PDU that reaches the device, beside the one that the device shows.
 	Tap func(received, shown []byte)
-}
-
-// Weather is what goes wrong on a bench. The shares are of the cycles.
-type Weather struct {
-	Seed         uint64
-	Loss, Stalls float64
-	LongestStall time.Duration
-	// Stale is the share of our PDUs that reach the device once more, just after the next one.
-	Stale float64
 }
 
 // Open returns the bench.
@@ -95,38 +78,8 @@ func (r Rig) connect(device *fixtures.Device, virtual *harness.Virtual) ([]byte,
 	if err != nil {
 		return nil, err
 	}
-	virtual.Wire = subdevice.NewCable(bus.Segment, virtual.Clock)
+	virtual.Wire = r.Weather.wire(virtual.Clock, device, bus.Segment)
 	return bus.Bench(device.Bench, link), nil
-}
-
-// link returns a cycle in which either way can be lost or held up.
-func (w Weather) link(clk *clock.Virtual, device *fixtures.Device, exchange segment.Exchange) func(ours, theirs []byte) bool {
-	random := rand.New(rand.NewPCG(w.Seed, 0))
-	travel := func() (arrived bool) {
-		took := oneWay
-		if w.Stalls > 0 && random.Float64() < w.Stalls/2 {
-			took += time.Duration(random.Int64N(int64(w.LongestStall)))
-			device.Advance(clk.Now().Add(took)) // it is the host that stalls, not the device
-		}
-		clk.SleepUntil(clk.Now().Add(took))
-		return w.Loss == 0 || random.Float64() >= w.Loss/2
-	}
-	var latest, before []byte
-	return func(ours, theirs []byte) bool {
-		if w.Stale > 0 && !bytes.Equal(ours, latest) {
-			latest, before = bytes.Clone(ours), latest
-		} else if before != nil {
-			if random.Float64() < w.Stale {
-				exchange(clk.Now(), before, theirs)
-			}
-			before = nil
-		}
-		if !travel() {
-			return false
-		}
-		exchange(clk.Now(), ours, theirs)
-		return travel()
-	}
 }
 
 // keyboard types on the device's console.

@@ -43,7 +43,7 @@ func drawRig(seed uint64) builtin.Rig {
 	}
 	spec.SelfStartAfter = random.IntN(4)
 	spec.NeedsAcknowledge = spec.Console && maybe()
-	return builtin.Rig{Device: spec, Weather: builtin.Weather{
+	return builtin.Rig{Device: spec, EtherCAT: seed%4 >= 2, Weather: builtin.Weather{
 		Seed: seed, Loss: []float64{0, 0.001, 0.02, 0.1}[random.IntN(4)],
 		Stalls:       []float64{0, 0.0005, 0.005}[random.IntN(3)],
 		LongestStall: []time.Duration{10 * time.Millisecond, 150 * time.Millisecond, 700 * time.Millisecond}[random.IntN(3)],
@@ -109,7 +109,8 @@ func TestBadWeatherPassesNoFaultyRow(t *testing.T) {
 		if fault.Case == "" || i%max(1, 40 / *runs) != 0 {
 			continue
 		}
-		rig := builtin.Rig{Device: fault.Spec, Weather: builtin.Weather{Seed: uint64(i), Loss: 0.05, Stalls: 0.005, LongestStall: 150 * time.Millisecond}}
+		weather := builtin.Weather{Seed: uint64(i), Loss: 0.05, Stalls: 0.005, LongestStall: 150 * time.Millisecond}
+		rig := builtin.Rig{Device: fault.Spec, EtherCAT: i%2 == 1, Weather: weather}
 		if result := resultsOf(t, rig, cases.Options{Seed: uint64(i)}, fault.Case)[fault.Case]; result.Verdict == harness.Pass {
 			t.Errorf("%v %s passes %s; unobserved: %v", fault.Spec.Role, fault.Name, fault.Case, result.Unobserved)
 		}
