@@ -3,14 +3,13 @@ package fsoe_test
 import (
 	"bytes"
 	"encoding/hex"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
 
 	"fsoetest/fsoe"
+	"fsoetest/internal/logtest"
 )
 
 func TestExamplePDUs(t *testing.T) {
@@ -27,49 +26,24 @@ func TestExamplePDUs(t *testing.T) {
 	}
 }
 
-// reproduce builds each PDU of a log anew from its command, data and id.
-func reproduce(t *testing.T, path string) {
-	t.Helper()
-	text, err := os.ReadFile(path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	var chain fsoe.Chain
-	count := 0
-	for line := range strings.Lines(string(text)) {
-		if line[0] == '#' {
-			continue
-		}
-		octets, err := hex.DecodeString(strings.TrimSpace(line[2:]))
-		if err != nil {
-			t.Fatal(err)
-		}
-		logged, sender := fsoe.PDU(octets), map[byte]fsoe.Role{'M': fsoe.Master, 'S': fsoe.Slave}[line[0]]
-		built := fsoe.ResetPDU(logged.DataLen(), logged.Code())
-		if logged.Command() != fsoe.CmdReset {
-			receiver := chain
-			built = chain.Send(sender, fsoe.Build(logged.DataLen(), logged.Command(), logged.Data(), logged.ConnID()))
-			if !receiver.Receive(sender, logged) || receiver != chain {
-				t.Errorf("the receiver does not follow %s", line)
+func TestLogsAreReproduced(t *testing.T) {
+	logtest.Each(t, func(t *testing.T, log logtest.Log) {
+		var chain fsoe.Chain
+		for i, logged := range log.PDUs {
+			sender := []fsoe.Role{fsoe.Master, fsoe.Slave}[i%2]
+			built := fsoe.ResetPDU(logged.DataLen(), logged.Code())
+			if logged.Command() != fsoe.CmdReset {
+				receiver := chain
+				built = chain.Send(sender, fsoe.Build(logged.DataLen(), logged.Command(), logged.Data(), logged.ConnID()))
+				if !receiver.Receive(sender, logged) || receiver != chain {
+					t.Errorf("the receiver does not follow %v", logged)
+				}
+			}
+			if !bytes.Equal(built, logged) {
+				t.Errorf("built %x for %x", []byte(built), []byte(logged))
 			}
 		}
-		if count++; !bytes.Equal(built, logged) {
-			t.Errorf("built %x for %s", []byte(built), line)
-		}
-	}
-	if count < 15 {
-		t.Errorf("only %d PDUs in %s", count, path)
-	}
-}
-
-func TestLogWithACollision(t *testing.T) { reproduce(t, "../internal/analyze/testdata/collision.txt") }
-
-func TestLogOfARealDrive(t *testing.T) {
-	corpus := os.Getenv("FSOETEST_CORPUS")
-	if corpus == "" {
-		t.Skip("FSOETEST_CORPUS is not set")
-	}
-	reproduce(t, filepath.Join(corpus, "pdus", "synapticon-handshake.txt"))
+	})
 }
 
 func TestSequenceLeavesOutZero(t *testing.T) {
