@@ -22,6 +22,8 @@ type poller interface {
 const (
 	// ledPatience lets the sequence of an earlier error run out, and a slow pattern repeat.
 	ledPatience = 9 * time.Second
+	// ledBacklog lets a device that has stored every kind of error show each of them once.
+	ledBacklog = 25 * time.Second
 	// glance is the time between two looks at the LED's signal or the probes.
 	glance = 100 * time.Millisecond
 )
@@ -134,20 +136,24 @@ func (d *doctor) checkLED() {
 		d.askForLED()
 		return
 	}
-	began, shows, fits := d.bench.Now(), "no pattern of the standard", false
+	began, shows, fits, owes := d.bench.Now(), "no pattern of the standard", false, false
 	err := d.inData(func() (err error) {
 		since := d.bench.Now()
-		fits, err = d.holdUntil(ledPatience, d.everyGlance(func() bool {
+		look := d.everyGlance(func() bool {
 			_, theirs := d.bench.Shown()
 			for _, window := range ledWindows {
 				if pattern, decoded := d.ledPattern(since, window); decoded {
-					if shows = pattern.String(); pattern == led.SingleFlash || pattern == led.On && theirs.Command() == fsoe.CmdProcessData {
+					shows, owes = pattern.String(), owes || pattern >= led.Flashes(1)
+					if pattern == led.SingleFlash || pattern == led.On && theirs.Command() == fsoe.CmdProcessData {
 						return true
 					}
 				}
 			}
 			return false
-		}))
+		})
+		if fits, err = d.holdUntil(ledPatience, look); err == nil && !fits && owes {
+			fits, err = d.holdUntil(ledBacklog, look)
+		}
 		return err
 	})
 	switch {

@@ -253,6 +253,15 @@ func TestDoctorNamesTheRemedy(t *testing.T) {
 	}
 }
 
+func TestDoctorLetsTheLEDShowEarlierErrorsFirst(t *testing.T) {
+	spec := fixtures.Default(fsoe.Slave)
+	spec.LEDLongFlashPause = true
+	r := newRig(t, segment.Terminal, spec)
+	r.doctor(strings.Replace(r.ownBench(), "0x0A12", "0x0A13", 1))
+	_, output := r.doctor(r.ownBench())
+	r.Expect(output).To(gomega.MatchRegexp("ok +led "))
+}
+
 // watcher ends a watch once the LED has been shown.
 type watcher struct {
 	bytes.Buffer
