@@ -32,6 +32,8 @@ type Device struct {
 	modulesGiven, mute bool
 }
 
+const noteUnassigned = "its safety PDOs are not assigned at present; they are shown as its ESI has them"
+
 // Inspect learns a device's mapping and its FSoE connections. It goes no higher than
 // PRE-OP, and writes nothing but, where a device shows no mapping without it, the
 // list of modules. esiPath may be empty, and modules nil for those that are detected.
@@ -68,7 +70,7 @@ func Inspect(ctx context.Context, device *maindevice.Device, esiPath string, mod
 	if len(d.Connections) == 0 {
 		outputs, inputs := assignment(d.parts)
 		if d.Connections = connectionsIn(d.Name, outputs, inputs, d.parts); len(d.Connections) > 0 {
-			d.Notes = append(d.Notes, "its safety PDOs are not assigned at present; they are shown as its ESI has them")
+			d.Notes = append(d.Notes, noteUnassigned)
 		}
 	}
 	return d, nil

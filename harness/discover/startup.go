@@ -29,6 +29,7 @@ func (d *Device) describedConfig() maindevice.Config {
 // its ESI and then sdos, and its safety PDOs where they are not assigned by default.
 // Mapping and Connections are then those in use.
 func (d *Device) Prepare(ctx context.Context, cycle time.Duration, sdos []maindevice.SDO) (*maindevice.Process, error) {
+	d.Notes = slices.DeleteFunc(d.Notes, func(note string) bool { return note == noteUnassigned })
 	config := d.describedConfig()
 	if d.modulesGiven {
 		config.Modules = d.Modules
@@ -46,7 +47,7 @@ func (d *Device) Prepare(ctx context.Context, cycle time.Duration, sdos []mainde
 		return process, nil
 	}
 	outputs, inputs := assignment(d.parts)
-	if len(connectionsIn("", outputs, inputs, nil)) == 0 {
+	if len(connectionsIn("", outputs, inputs, nil)) == 0 || !d.assignable() {
 		return process, nil
 	}
 	config.AssignOutputs, config.AssignInputs = indices(outputs), indices(inputs)
@@ -55,6 +56,11 @@ func (d *Device) Prepare(ctx context.Context, cycle time.Duration, sdos []mainde
 	}
 	d.adopt(process.Mapping())
 	return process, nil
+}
+
+// assignable is false where the device chooses its PDOs itself, by its modules or its safety project.
+func (d *Device) assignable() bool {
+	return d.SII.Mailbox.Assignable || d.entry.CoE != nil && d.entry.CoE.PDOAssign
 }
 
 // Finish makes the downloads that the ESI asks for on the way to OP. Call it after each start.

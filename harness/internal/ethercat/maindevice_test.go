@@ -184,13 +184,16 @@ func TestEmergenciesOfTheStartAreNoted(t *testing.T) {
 	}))
 }
 
-func opaque(pdo, object uint16) []ecat.PDO {
-	return []ecat.PDO{{Index: pdo, Entries: []ecat.Entry{{Index: object, Subindex: 1, Bits: 80}}}}
+func opaquePDOs() ecat.Mapping {
+	block := func(pdo, object uint16) []ecat.PDO {
+		return []ecat.PDO{{Index: pdo, Entries: []ecat.Entry{{Index: object, Subindex: 1, Bits: 80}}}}
+	}
+	return ecat.Mapping{Outputs: block(0x1600, 0x7000), Inputs: block(0x1A00, 0x6000)}
 }
 
 func TestSafeTerminalIsNotTakenForTheLogicTerminal(t *testing.T) {
 	r := newRig(t, segment.Terminal, fixtures.Default(fsoe.Master))
-	r.rewire(subdevice.Config{Name: "Logic", Mapping: ecat.Mapping{Outputs: opaque(0x1600, 0x7000), Inputs: opaque(0x1A00, 0x6000)}}, safeTerminal())
+	r.rewire(subdevice.Config{Name: "Logic", Mapping: opaquePDOs()}, safeTerminal())
 	r.cfg.Link.OutputOffset, r.cfg.Link.InputOffset = new(0), new(0)
 	_, err := r.tryOpen()
 	r.Expect(err).To(gomega.MatchError(gomega.ContainSubstring("Logic at position 0, Safe at position 1; set link.position")))
@@ -199,7 +202,7 @@ func TestSafeTerminalIsNotTakenForTheLogicTerminal(t *testing.T) {
 func TestLogicTerminalWithOpaqueData(t *testing.T) {
 	r := newRig(t, segment.Terminal, fixtures.Default(fsoe.Master))
 	r.rewire(subdevice.Config{Name: "Coupler"}, subdevice.Config{
-		Name: "Logic", MailboxSize: 128, Mapping: ecat.Mapping{Outputs: opaque(0x1600, 0x7000), Inputs: opaque(0x1A00, 0x6000)},
+		Name: "Logic", MailboxSize: 128, Mapping: opaquePDOs(),
 		Application: func(image subdevice.Image) {
 			if image.Inputs[0] = image.Outputs[9]; image.Outputs[0] == 1 { // it runs only while Run is set
 				r.device.Exchange(image.Now, image.Outputs[2:8], image.Inputs[4:])
@@ -224,9 +227,29 @@ func TestSafetyPDOsThatAreNotAssignedByDefault(t *testing.T) {
 		Quirks:      subdevice.Quirks{RequiredPDOs: []uint16{0x1600}},
 		Application: func(image subdevice.Image) { r.device.Exchange(image.Now, image.Outputs, image.Inputs) },
 	})
+	r.giveOptionalSafetyPDOs()
+	link := r.open()
+	r.expectTalk(link)
+	_, bench := link.Facts()
+	r.Expect(bench).NotTo(gomega.ContainElement(gomega.HaveField("Label", "Notes on the device")))
+}
+
+func (r *rig) giveOptionalSafetyPDOs() {
 	contents := safemodule.Connection{Slave: true, MasterData: 1, SlaveData: 1}.Module().Contents
 	contents.Outputs[0].SyncManager, contents.Inputs[0].SyncManager = esi.Unassigned, esi.Unassigned
 	r.giveESI((&esi.File{Vendor: 1, Devices: []*esi.Device{{Product: 2, Contents: contents}}}).Marshal())
+}
+
+func TestNothingIsAssignedToADeviceThatChoosesItsPDOs(t *testing.T) {
+	r := newRig(t, segment.Terminal, fixtures.Default(fsoe.Slave))
+	r.rewire(subdevice.Config{
+		Name: "Controller", Identity: ecat.Identity{Vendor: 1, Product: 2}, MailboxSize: 128,
+		Mapping:     opaquePDOs(),
+		Quirks:      subdevice.Quirks{NoPDOsInCoE: true},
+		Application: func(image subdevice.Image) { r.device.Exchange(image.Now, image.Outputs[:6], image.Inputs[:6]) },
+	})
+	r.giveOptionalSafetyPDOs()
+	r.cfg.Link.OutputOffset, r.cfg.Link.InputOffset = new(0), new(0)
 	r.expectTalk(r.open())
 }
 
