@@ -31,7 +31,7 @@ type request struct {
 }
 
 // once sends a request and returns the answer, which is valid until the next one, or ErrLost.
-func (b *Bus) once(ctx context.Context, r request) (ecat.Datagram, error) {
+func (b *Bus) once(ctx context.Context, r request, patience time.Duration) (ecat.Datagram, error) {
 	if err := ctx.Err(); err != nil {
 		return ecat.Datagram{}, err
 	}
@@ -48,7 +48,7 @@ func (b *Bus) once(ctx context.Context, r request) (ecat.Datagram, error) {
 	if err := b.port.launch(f); err != nil {
 		return ecat.Datagram{}, err
 	}
-	err := b.waitCycling(f, f.sent.Add(b.port.timeout(acyclicTimeout)))
+	err := b.waitCycling(f, f.sent.Add(patience))
 	if b.port.giveUp(f) && err == nil {
 		err = ErrLost
 	}
@@ -63,7 +63,7 @@ func (b *Bus) transact(ctx context.Context, r request) (ecat.Datagram, error) {
 	const leastAttempts = 5 // however long we were stalled
 	deadline := b.clock.Now().Add(silenceLimit)
 	for attempt := 1; ; attempt++ {
-		answer, err := b.once(ctx, r)
+		answer, err := b.once(ctx, r, b.port.timeout(acyclicTimeout))
 		if !errors.Is(err, ErrLost) {
 			return answer, err
 		}

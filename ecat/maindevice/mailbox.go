@@ -144,12 +144,13 @@ func (d *Device) collect(ctx context.Context) (m mailbox.Message, state mailboxS
 	return m, state, nil
 }
 
-// readMailbox returns nil if the mailbox turns out to be empty.
+// readMailbox returns nil if the mailbox turns out to be empty. It waits long for its frame:
+// reading empties the mailbox, and not every device can repeat.
 func (d *Device) readMailbox(ctx context.Context, state mailboxState) (raw []byte, repeated bool, err error) {
 	const attempts = 16
 	in := d.post.in
 	for range attempts {
-		answer, err := d.bus.once(ctx, request{ecat.FPRD, d.station(), esc.Register(in.Start), make([]byte, in.Length)})
+		answer, err := d.bus.once(ctx, request{ecat.FPRD, d.station(), esc.Register(in.Start), make([]byte, in.Length)}, acyclicTimeout)
 		if err == nil && answer.WorkingCounter() == 1 {
 			return slices.Clone(answer.Data()), repeated, nil
 		}
@@ -199,7 +200,7 @@ func (d *Device) send(ctx context.Context, m mailbox.Message) error {
 			return mayHaveArrived, err
 		}
 		// After a lost frame the message goes again with the same counter: the device drops a second copy.
-		answer, err := d.bus.once(ctx, request{ecat.FPWR, d.station(), esc.Register(out.Start), whole})
+		answer, err := d.bus.once(ctx, request{ecat.FPWR, d.station(), esc.Register(out.Start), whole}, acyclicTimeout)
 		if errors.Is(err, ErrLost) {
 			mayHaveArrived = true
 			return false, nil

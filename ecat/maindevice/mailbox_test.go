@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -110,7 +111,7 @@ func TestCounterRunsFromOneToSeven(t *testing.T) {
 }
 
 func TestLostMailboxFrames(t *testing.T) {
-	for _, fate := range []subdevice.Fate{{LoseRequest: true}, {LoseReply: true}, {Delay: 10 * time.Millisecond}} {
+	for _, fate := range []subdevice.Fate{{LoseRequest: true}, {LoseReply: true}, {Delay: 260 * time.Millisecond}} {
 		for command, register := range map[ecat.Command]esc.Register{ecat.FPWR: mailboxOut, ecat.FPRD: mailboxIn} {
 			// Each frame in turn of a segmented transfer with emergencies in between.
 			for victim := range 6 {
@@ -127,11 +128,38 @@ func TestLostMailboxFrames(t *testing.T) {
 				took := r.timed(func() { check(t, r.device.Download(t.Context(), maindevice.SDO{Index: blob, Data: value})) })
 				stored, _ := r.target.Object(blob, 0)
 				emergencies := must(r.device.Emergencies(t.Context()))(t)
-				if !bytes.Equal(stored, value) || len(emergencies) != 6 || took > 50*time.Millisecond || r.bus.Stats().Lost != 1 {
+				if !bytes.Equal(stored, value) || len(emergencies) != 6 || took > 300*time.Millisecond || r.bus.Stats().Lost != 1 {
 					t.Errorf("%v %d %+v: %d emergencies in %v, %+v", command, victim, fate, len(emergencies), took, r.bus.Stats())
 				}
 			}
 		}
+	}
+}
+
+func TestLateReplyFromAMailboxThatCannotRepeat(t *testing.T) {
+	r := newRig(t, drive(subdevice.Quirks{})).scan()
+	r.onFrames(func(g ecat.Datagram) (fate subdevice.Fate) {
+		if is(g, ecat.FPWR, esc.SyncManagerAt(esc.MailboxIn)+esc.SMActivation) {
+			g.Data()[0] &^= esc.SMRepeat
+		}
+		if is(g, ecat.FPRD, mailboxIn) {
+			fate.Delay = 78 * time.Millisecond
+		}
+		return fate
+	})
+	r.wantVendor()
+}
+
+func TestSilentMailboxIsNotBlamedOnTheESI(t *testing.T) {
+	r := newRig(t, drive(subdevice.Quirks{}))
+	r.tamper(func(g ecat.Datagram) {
+		if m, _ := mailbox.Parse(g.Data()); is(g, ecat.FPRD, mailboxIn) && m.Index == 0x1600 {
+			clear(g.Data())
+		}
+	})
+	err := r.tryStart(plain)
+	if wantError(t, err, nil, "0x1600:00", "gives no reply"); strings.Contains(err.Error(), "ESI") {
+		t.Error(err)
 	}
 }
 

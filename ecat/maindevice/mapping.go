@@ -135,8 +135,11 @@ func (d *Device) readAssigned(ctx context.Context, number int, indices []uint32,
 				pdo, err = described[i], nil
 			}
 		}
+		if refused(err) {
+			err = fmt.Errorf("PDO 0x%04X is assigned, but its entries are unknown without the ESI file: %w", index, err)
+		}
 		if err != nil {
-			return nil, fmt.Errorf("PDO 0x%04X is assigned, but its entries are unknown without the ESI file: %w", index, err)
+			return nil, err
 		}
 		pdo.SyncManager = number
 		pdos = append(pdos, pdo)
