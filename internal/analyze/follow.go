@@ -150,6 +150,9 @@ type explanation struct {
 }
 
 func (f *follower) explain(e *end, m *message) (explanation, bool) {
+	if f.expiryCrossedAReset(e, m) {
+		return localEvent(e, m.pdu)
+	}
 	var guess explanation
 	for _, q := range e.inbox {
 		f.found = e.reactions(f.found[:0], q.pdu)
@@ -166,6 +169,13 @@ func (f *follower) explain(e *end, m *message) (explanation, bool) {
 		return guess, true
 	}
 	return localEvent(e, m.pdu)
+}
+
+// expiryCrossedAReset reports whether a master in Reset opens two sessions in a row: the first
+// is then its watchdog's, and the second answers the Reset PDU that came just too late.
+func (f *follower) expiryCrossedAReset(e *end, m *message) bool {
+	return e.role == fsoe.Master && e.state == fsoe.Reset && len(e.inbox) == 1 && opens(m.pdu) &&
+		len(f.queue) > 1 && f.queue[1].sender == fsoe.Master && opens(f.queue[1].pdu)
 }
 
 func localEvent(e *end, p fsoe.PDU) (x explanation, ok bool) {

@@ -118,6 +118,22 @@ func TestASkippedSequenceNumberIsNamed(t *testing.T) {
 	wantPrinted(t, analyzed(t, joined(lines)), "the slave's in line 18", "right for sequence number 8, not for 7")
 }
 
+func TestAnExpiryMayCrossAResetPDU(t *testing.T) {
+	lines := linesOf(t, "testdata/collision.txt")[2:]
+	session := func(id byte) string {
+		return fmt.Sprintf("M %x", []byte(fsoe.Build(2, fsoe.CmdSession, []byte{id}, 0).Seal(fsoe.Fresh())))
+	}
+	if result := analyzed(t, joined(slices.Insert(slices.Clone(lines), 2, session(1)))); result.Outcome != NoDeviation {
+		t.Error(printed(result))
+	} else {
+		wantPrinted(t, result, "master/RESET_WD", "master/SESSION_RESET1")
+	}
+	// Nothing accounts for a third.
+	if c := analyzed(t, joined(slices.Insert(lines, 2, session(1), session(2)))).Connections[0]; c.Gaps.Count+c.Master.Deviations == 0 {
+		t.Errorf("%+v", c.Master)
+	}
+}
+
 // spoil changes some PDUs on their way, so that the receiver meets every kind of wrong one.
 func spoil(random *rand.Rand, victim fsoe.Role) func(fsoe.Role, []byte) {
 	var original, substitute, answered fsoe.PDU
