@@ -1,10 +1,13 @@
-GO ?= go
+# sudo leaves Go's usual folder off the path.
+GO ?= $(if $(shell command -v go),go,/usr/local/go/bin/go)
 PREFIX ?= /usr/local
 VERSION ?= $(or $(patsubst v%,%,$(shell git describe --tags --dirty 2>/dev/null)),0.1.0)
 COMMIT ?= $(shell git describe --always --dirty --abbrev=12 --exclude='*' 2>/dev/null)
 LINT_VERSION := v2.15.0
 
 BIN := bin/fsoetest
+# Not every shell expands the tilde in PREFIX=~/.local.
+BINDIR = $(DESTDIR)$(if $(filter ~/%,$(firstword $(PREFIX))),$(subst ~/,$(HOME)/,$(PREFIX)),$(PREFIX))/bin
 LINT := bin/golangci-lint-$(LINT_VERSION)
 BUILD := CGO_ENABLED=0 $(GO) build -trimpath -ldflags '-s -w -X main.version=$(VERSION) -X main.commit=$(COMMIT)'
 
@@ -51,8 +54,8 @@ docs:
 	$(GO) test ./cases -run TestDocsListEveryCase -update
 
 install: build
-	mkdir -p '$(DESTDIR)$(PREFIX)/bin'
-	install -m 755 $(BIN) '$(DESTDIR)$(PREFIX)/bin/fsoetest'
+	mkdir -p '$(BINDIR)'
+	install -m 755 $(BIN) '$(BINDIR)/fsoetest'
 
 dist: build
 	rm -rf dist
@@ -60,7 +63,7 @@ dist: build
 		os=$${target%/*} arch=$${target#*/}; \
 		GOOS=$$os GOARCH=$$arch $(BUILD) -o dist/fsoetest_$(VERSION)_$${os}_$$arch/ ./cmd/fsoetest || exit 1; \
 	done
-	packaging/pack.sh '$(VERSION)' $(BIN) dist
+	GO='$(GO)' packaging/pack.sh '$(VERSION)' $(BIN) dist
 
 clean:
 	rm -rf bin dist

@@ -4,14 +4,30 @@
 set -eu
 version=$1 host_binary=$2 dist=$3
 here=$(dirname "$0")
+go=${GO:-go}
 umask 022
 
-debian_package() { # BINARY ARCH
+notices() { # BINARY
+	echo "fsoetest contains the software below, under the terms given for each."
+	printf '\n==== Go ====\n\n'
+	cat "$("$go" env GOROOT)/LICENSE"
+	"$go" version -m "$1" | awk '$1 == "dep" { print $2 }' | while read -r module; do
+		source=$("$go" list -m -f '{{.Dir}}' "$module")
+		terms=$(find "$source" -maxdepth 1 -type f \( -iname 'licen[cs]e*' -o -iname 'copying*' -o -iname 'notice*' \) | sort)
+		[ -n "$terms" ] || { echo "$module has no licence file, so it may not be passed on" >&2; exit 1; }
+		printf '\n==== %s ====\n\n' "$module"
+		echo "$terms" | while read -r file; do cat "$file"; done
+	done
+	printf '\n==== The Go fonts ====\n\n'
+	cat "$("$go" list -m -f '{{.Dir}}' golang.org/x/image)/font/gofont/ttfs/README"
+}
+
+debian_package() { # FOLDER ARCH
 	root=$dist/debian
-	install -D -m 755 "$1" "$root/usr/bin/fsoetest"
+	install -D -m 755 "$1/fsoetest" "$root/usr/bin/fsoetest"
 	mkdir -p "$root/DEBIAN" "$root/usr/share/doc/fsoetest" "$root/usr/share/bash-completion/completions" \
 		"$root/usr/share/zsh/vendor-completions" "$root/usr/share/fish/vendor_completions.d"
-	cp -R README.md docs "$root/usr/share/doc/fsoetest"
+	cp -R README.md docs "$1/NOTICES.txt" "$root/usr/share/doc/fsoetest"
 	"$host_binary" completion bash >"$root/usr/share/bash-completion/completions/fsoetest"
 	"$host_binary" completion zsh >"$root/usr/share/zsh/vendor-completions/_fsoetest"
 	"$host_binary" completion fish >"$root/usr/share/fish/vendor_completions.d/fsoetest.fish"
@@ -24,10 +40,11 @@ debian_package() { # BINARY ARCH
 
 for folder in "$dist"/fsoetest_*; do
 	name=$(basename "$folder")
+	notices "$folder"/fsoetest* >"$folder/NOTICES.txt"
 	case $name in
 	*_linux_*)
 		if command -v dpkg-deb >/dev/null; then
-			debian_package "$folder/fsoetest" "${name##*_}"
+			debian_package "$folder" "${name##*_}"
 		else
 			echo "no dpkg-deb here, so no Debian package for $name" >&2
 		fi

@@ -45,5 +45,6 @@ func newRootCommand() *cobra.Command {
 		explainMisuse(command)
 		completeValues(command)
 	}
+	refuseUnknownTopics(root)
 	return root
 }

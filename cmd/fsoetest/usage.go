@@ -39,6 +39,26 @@ func explainMisuse(command *cobra.Command) {
 	}
 }
 
+// refuseUnknownTopics keeps `help` and `completion` from succeeding on a name that they do not know.
+func refuseUnknownTopics(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	root.InitDefaultCompletionCmd()
+	for _, command := range root.Commands() {
+		switch command.Name() {
+		case "help":
+			command.Args = func(_ *cobra.Command, args []string) error {
+				_, _, err := root.Find(args)
+				return err
+			}
+		case "completion":
+			command.Args = cobra.ArbitraryArgs
+			command.RunE = func(*cobra.Command, []string) error {
+				return errors.New("name the shell: fsoetest completion bash, zsh, fish or powershell")
+			}
+		}
+	}
+}
+
 // completeValues lets the shell offer the values of the flags that have a known set.
 func completeValues(command *cobra.Command) {
 	fixed := func(values ...string) func() []string { return func() []string { return values } }
