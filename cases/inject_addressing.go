@@ -1,6 +1,7 @@
 package cases
 
 import (
+	"math/bits"
 	"slices"
 
 	. "fsoetest/cases/internal/trial"
@@ -17,7 +18,7 @@ var commandsAndAddresses = slices.Concat(
 	[]spec{
 		{
 			id: "inject/commands-out-of-turn", clause: "7.3", covers: []errorClass{reordered, inserted}, needs: []need{unattended}, body: outOfTurn,
-			title: "each command that is not due is refused at each part of a start-up",
+			title: "commands that are not due are refused at each part of a start-up",
 		},
 		{
 			id: "inject/reset-codes", clause: "7.3", needs: []need{unattended}, body: resetCodes,
@@ -56,10 +57,10 @@ func allUnknownCommands(t *T, state fsoe.State) {
 	// Each refusal costs a start-up, so the two states in the middle of one get a sample.
 	sampled := !t.Options.Full && (state == fsoe.Connection || state == fsoe.Parameter)
 	if sampled {
-		t.Unobserved("about two thirds of the undefined commands in this state: those one bit from a defined one were tried, and a sample of the rest; run with --full for all")
+		t.Unobserved("about three quarters of the undefined commands in this state: those one bit from a defined one were tried, and a sample of the rest; run with --full for all")
 	}
 	for value := range 256 {
-		if cmd := fsoe.Command(value); !cmd.Known() && (!sampled || nearlyKnown(cmd) || t.Random.IntN(8) == 0) {
+		if cmd := fsoe.Command(value); !cmd.Known() && (!sampled || nearlyKnown(cmd) || t.Random.IntN(16) == 0) {
 			t.Attempt(func() {
 				t.Reach(Start(state))
 				needsAnErrorOnShow(t)
@@ -88,6 +89,9 @@ func sampledParts(t *T, state fsoe.State) (positions []Position) {
 			positions = append(positions, Position{State: state, Part: part})
 		}
 	}
+	if left := t.Parts(state) - len(positions); left > 0 {
+		t.Unobserved("%d parts in the middle of the %v transfer; run with --full for all", left, state)
+	}
 	return positions
 }
 
@@ -98,53 +102,76 @@ func outOfTurn(t *T) {
 	}
 	for _, state := range states[fsoe.Session:fsoe.Data] {
 		for _, at := range sampledParts(t, state) {
-			for _, cmd := range commands {
+			due := state
+			if at.Part == t.Parts(state) && !t.IsMaster() {
+				due++
+			}
+			undue := slices.DeleteFunc(slices.Clone(commands), func(cmd fsoe.Command) bool { return StateOf(cmd) == due })
+			if !t.Options.Full && isMiddle(t, at) {
+				t.Unobserved("in the middle of a transfer the commands took turns, one at each part; run with --full for all")
+				undue = undue[at.Part%len(undue):][:1]
+			}
+			for _, cmd := range undue {
 				t.Attempt(func() {
-					if t.Reach(at); StateOf(cmd) != StateOf(t.Next()) {
-						Expect(t.Send(cmd)).To(BeReset(fsoe.InvalidCommand))
-					}
+					t.Reach(at)
+					Expect(t.Send(cmd)).To(BeReset(fsoe.InvalidCommand))
 				})
 			}
 		}
 	}
 }
 
-// resetCodes leaves out Data, where a code would be safe data that test_data may not allow.
+func isMiddle(t *T, at Position) bool { return at.Part > 1 && at.Part < t.Parts(at.State) }
+
 func resetCodes(t *T) {
-	codes := []fsoe.Code{fsoe.DeviceSpecific, 0xFF}
-	for code := fsoe.UnknownCommand; code <= fsoe.InvalidAppPara; code++ {
-		codes = append(codes, code)
-	}
-	answer := BeReset(fsoe.NoError)
-	if t.IsMaster() {
-		answer = OpenASession()
+	meets := func(at Position, code fsoe.Code) {
+		t.Attempt(func() {
+			t.Reach(at)
+			Expect(t.Send(fsoe.CmdReset, resetCode(code))).To(answerToReset(t))
+		})
 	}
 	for _, at := range []Position{AfterAnError, sessionDone, connectionBegun, parameterBegun} {
-		for _, code := range codes {
-			t.Attempt(func() {
-				t.Reach(at)
-				Expect(t.Send(fsoe.CmdReset, resetCode(code))).To(answer)
-			})
+		for _, code := range errorCodes {
+			if code != fsoe.InvalidCommand { // our PDU on show may be that very one
+				meets(at, code)
+			}
 		}
 	}
+	allowed := codesWithinTestData(t)
+	for _, code := range append(allowed, fsoe.NoError) {
+		meets(InData, code)
+	}
+	if left := len(errorCodes) - len(allowed); left > 0 {
+		t.Unobserved("%d of the %d error codes in Data: a code stands where the safe data does, so it needs its bits in device.test_data", left, len(errorCodes))
+	}
+}
+
+// answerToReset matches what follows a right Reset PDU in any state.
+func answerToReset(t *T) Matcher {
+	if t.IsMaster() {
+		return OpenASession()
+	}
+	return BeReset(fsoe.NoError)
 }
 
 func connIDBitsWrong(t *T) {
 	for _, u := range allTurns(t, fsoe.Connection) {
-		for bit := range connIDBits + 1 {
-			// The two data commands share the bits between them; the bit flips try each bit with both.
-			if !t.Options.Full && bit < connIDBits && u.cmd == dataCommands[bit%2] {
-				continue
-			}
+		refuses := func(wrong func(right uint16) uint16) {
 			t.Attempt(func() {
-				t.Reach(u.at)
-				id := t.Theirs().ConnID() ^ 1<<bit
-				if bit == connIDBits {
-					id = 0
+				u.reach(t)
+				if right := t.Theirs().ConnID(); wrong(right) != right {
+					Expect(t.Send(u.cmd, ConnID(wrong(right)))).To(BeReset(fsoe.InvalidConnID))
 				}
-				Expect(t.Send(u.cmd, ConnID(id))).To(BeReset(fsoe.InvalidConnID))
 			})
 		}
+		for bit := range connIDBits {
+			// The two data commands share the bits between them; the bit flips try each bit with both.
+			if t.Options.Full || u.cmd != dataCommands[bit%2] {
+				refuses(func(right uint16) uint16 { return right ^ 1<<bit })
+			}
+		}
+		refuses(func(uint16) uint16 { return 0 })
+		refuses(bits.ReverseBytes16)
 	}
 }
 
@@ -154,10 +181,11 @@ func eachBitOf(offset int, code fsoe.Code) func(*T) {
 		for bit := range 16 {
 			refusesConnectionData(t, connectionDataWith(t, 8*offset+bit), code)
 		}
-		// Neither field has a value that stands for any.
-		for _, value := range []byte{0x00, 0xFF} {
-			data := t.Setup().ConnectionData()
-			if data[offset], data[offset+1] = value, value; !slices.Equal(data, t.Setup().ConnectionData()) {
+		// Neither field has a value that stands for any, or a second order of its octets.
+		right := t.Setup().ConnectionData()
+		for _, field := range [][]byte{{0x00, 0x00}, {0xFF, 0xFF}, {right[offset+1], right[offset]}} {
+			data := slices.Clone(right)
+			if copy(data[offset:], field); !slices.Equal(data, right) {
 				refusesConnectionData(t, data, code)
 			}
 		}

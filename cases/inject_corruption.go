@@ -1,6 +1,7 @@
 package cases
 
 import (
+	mathbits "math/bits"
 	"slices"
 
 	. "fsoetest/cases/internal/trial"
@@ -25,6 +26,10 @@ var corruption = slices.Concat(
 		{
 			id: "inject/torn-pdu", clause: "7.1.3.3", covers: []errorClass{corrupted}, body: tornPDU,
 			title: "a PDU that is part old and part new is found",
+		},
+		{
+			id: "inject/smallest-change", clause: "7.1.1", covers: []errorClass{corrupted, repeated}, body: smallestChange,
+			title: "one changed bit in the PDU on show is a new PDU, and is refused",
 		},
 		{
 			id: "inject/all-ones", clause: "7.1.2", covers: []errorClass{corrupted, masqueraded}, body: stuckAt(0xFF),
@@ -136,6 +141,28 @@ func tornPDU(t *T) {
 				})
 			})
 		}
+	}
+}
+
+// smallestChange takes the fields that a device may leave out when it looks for a change.
+func smallestChange(t *T) {
+	size := len(t.Ours())
+	lastCRC, connID := 8*(size-4), 8*(size-2)
+	bits := []int{lastCRC + t.Random.IntN(16), connID + t.Random.IntN(8), connID + 8 + t.Random.IntN(8)}
+	for octet, allowed := range slices.Backward(t.Device.TestData) {
+		if allowed != 0 {
+			bits = append(bits, commandBits+octet/2*blockBits+octet%2*8+mathbits.TrailingZeros8(allowed))
+			break
+		}
+	}
+	for _, bit := range bits {
+		turn{at: InData, cmd: fsoe.CmdProcessData}.spoil(t, func() Change {
+			shown := t.Ours()
+			return Tamper(func(p fsoe.PDU) {
+				copy(p, shown)
+				p[bit/8] ^= 1 << (bit % 8)
+			})
+		})
 	}
 }
 

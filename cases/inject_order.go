@@ -35,7 +35,7 @@ var order = []spec{
 	},
 	{
 		id: "inject/session-ids", clause: "7.1.3.7", covers: []errorClass{stale},
-		title: "the device's session ids are not the same at each start",
+		title: "the device's session ids are not the same at each start, from whichever state",
 		body:  sessionIDsDiffer,
 	},
 	{
@@ -95,6 +95,7 @@ func wrongInheritance(t *T) {
 	candidates := []func() fsoe.CRC{
 		func() fsoe.CRC { return 0 },
 		func() fsoe.CRC { return t.Ours().CRC(0) },
+		func() fsoe.CRC { return t.Bench.ShownBefore().CRC(0) },
 		func() fsoe.CRC { return t.Theirs().CRC(0) ^ 1<<t.Random.IntN(8) },
 		func() fsoe.CRC { return t.Theirs().CRC(0) ^ 0x100<<t.Random.IntN(8) },
 	}

@@ -112,6 +112,9 @@ func wrongAppLength(t *T) {
 		shorter := withField(t, AppLengthOffset, length-1)
 		sets = append(sets, shorter, shorter[:len(shorter)-1])
 	}
+	if length > 1 {
+		sets = append(sets, withField(t, AppLengthOffset, 0))
+	}
 	refusesParameters(t, anyLength, sets...)
 }
 

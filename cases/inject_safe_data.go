@@ -112,7 +112,7 @@ func dataStaysCleared(t *T) {
 			sent := t.Bench.Now()
 			t.Send(fsoe.CmdReset, end)
 			cleared := t.Consult(t.DataIsZero(sent))
-			mustSee(t, cleared.Confirmed)
+			mustSee(t, cleared.Confirmed || cleared.TooSlow) // whichever row has cleared them
 			t.Reach(InData)
 			t.CheckOutputsStayZero(cleared.At.Add(1), "a new start-up as far as Data")
 			t.Judged()

@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
+	"time"
 
 	. "fsoetest/cases/internal/trial"
 	"fsoetest/fsoe"
 	. "fsoetest/fsoe/script"
+	"fsoetest/harness/benchfile"
 )
 
 const replayable = "where the session id repeats, a recorded start-up can be played again"
@@ -18,6 +20,10 @@ func idOnShow(t *T) []byte { return t.Theirs().Data()[:min(t.Width(), SessionOct
 // nextSessionID opens a session and returns the device's whole id.
 func nextSessionID(t *T) []byte {
 	t.Reach(sessionBegun)
+	return wholeSessionID(t)
+}
+
+func wholeSessionID(t *T) []byte {
 	id := idOnShow(t)
 	if t.Width() == 1 {
 		t.WalkOn(sessionDone)
@@ -26,21 +32,57 @@ func nextSessionID(t *T) []byte {
 	return id
 }
 
+// sessionIDsDiffer takes each row that opens a session, since each has to draw an id.
 func sessionIDsDiffer(t *T) {
-	ids := make([][]byte, 8)
-	for i := range ids {
-		t.Attempt(func() {
-			t.Reach(InReset)
-			ids[i] = nextSessionID(t)
-			t.Judged()
+	for _, state := range states {
+		// A master's one Session PDU with the same id would be no reply at all, which SESSION_RESET1 sees.
+		if !t.IsMaster() || state != fsoe.Session || t.Width() == 1 {
+			drawsANewID(t, state, "a PDU", func() { startAgainFrom(t, state) })
+		}
+	}
+	if t.IsMaster() && !t.HasControl(benchfile.Acknowledge) { // which may itself open a session
+		drawsANewID(t, fsoe.Reset, "the watchdog", func() {
+			Expect(t.Send(t.UnknownCommand())).To(BeReset(fsoe.UnknownCommand))
+			Expect(t.Starve(t.Timer())).To(OpenASession())
 		})
 	}
-	t.Finding("Session ids of %d starts, low octet first: %x.", len(ids), ids)
-	if bytes.Equal(bytes.Join(ids, nil), bytes.Repeat(ids[0], len(ids))) {
-		t.Fail(Breach{
-			State: fsoe.Session, Event: fmt.Sprintf("%d starts", len(ids)),
-			Expected: "session ids that differ", Actual: fmt.Sprintf("%x each time", ids[0]), Cause: replayable,
-		})
+}
+
+// drawsANewID has patience with ids that come from a slow clock.
+func drawsANewID(t *T, from fsoe.State, cause string, startAgain func()) {
+	const leastStarts, patience = 8, 3 * time.Second
+	began := t.Bench.Now()
+	t.Attempt(func() {
+		first := nextSessionID(t)
+		for starts := 2; ; starts++ {
+			t.Given(startAgain)
+			if id := wholeSessionID(t); !bytes.Equal(id, first) {
+				t.Finding("A new start by %s in %v changed the session id from %x to %x, low octet first.", cause, from, first, id)
+				t.Judged()
+				return
+			}
+			if starts >= leastStarts && t.Bench.Now().Sub(began) > patience {
+				t.Fail(Breach{
+					State: from, Event: fmt.Sprintf("%d new starts by %s", starts, cause),
+					Expected: "session ids that differ", Actual: fmt.Sprintf("%x each time", first), Cause: replayable,
+				})
+			}
+		}
+	})
+}
+
+// startAgainFrom takes a device from Session to state, and from there into a new session by no other row that opens one.
+func startAgainFrom(t *T, state fsoe.State) {
+	if state == fsoe.Reset {
+		Expect(t.Send(t.UnknownCommand())).To(BeReset(fsoe.UnknownCommand))
+		t.WalkOn(sessionBegun)
+		return
+	}
+	t.WalkOn(Start(state))
+	if t.IsMaster() {
+		Expect(t.Send(fsoe.CmdReset)).To(OpenASession())
+	} else {
+		Expect(t.Send(fsoe.CmdSession, Fresh)).To(OpenASession())
 	}
 }
 

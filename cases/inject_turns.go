@@ -55,10 +55,20 @@ func allTurns(t *T, from fsoe.State) (turns []turn) {
 	return turns
 }
 
+// reach takes the device to the turn's place. In Data, all turns but FailSafeData's find the outputs set.
+func (u turn) reach(t *T) {
+	if u.at.State != fsoe.Data || u.cmd == fsoe.CmdFailSafeData {
+		t.Reach(u.at)
+		return
+	}
+	t.Reach(dataPositions(t)[0])
+	t.Feed(fsoe.CmdProcessData, t.TestData())
+}
+
 // spoil sends the turn's PDU with a change that makes its CRCs wrong, and expects the table's answer to that.
 func (u turn) spoil(t *T, change func() Change) {
 	t.Attempt(func() {
-		t.Reach(u.at)
+		u.reach(t)
 		needsAnErrorOnShow(t)
 		changes := []Change{change()}
 		if u.opener {

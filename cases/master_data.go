@@ -9,7 +9,7 @@ var masterInData = table{fsoe.Master, fsoe.Data}
 
 // 7.4.6
 var masterData = []spec{
-	masterInData.row("DATA_OK1", fsoe.Data, "ProcessData is answered and reaches the inputs", takesProcessData(InData)),
+	masterInData.row("DATA_OK1", fsoe.Data, "ProcessData is answered and reaches the inputs", takesProcessData),
 	masterInData.row("DATA_OK2", fsoe.Data, "FailSafeData is answered and clears the inputs", takesFailSafeData),
 
 	masterInData.row("DATA_FAIL1", fsoe.Reset, "a data PDU with a wrong CRC resets the connection", func(t *T) {

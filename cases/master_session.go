@@ -22,7 +22,9 @@ var masterSession = []spec{
 		for _, spoil := range wrongCRCs(t) {
 			t.Attempt(func() {
 				t.Reach(sessionBegun)
-				Expect(t.Send(fsoe.CmdSession, spoil, Unanswered)).To(BeIgnored())
+				for range 2 { // the row asks what the master has sent, not how many replies it has had
+					Expect(t.Send(fsoe.CmdSession, spoil, Unanswered)).To(BeIgnored())
+				}
 			})
 		}
 		needsASoundWatchdog(t, fsoe.Session)

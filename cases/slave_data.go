@@ -9,7 +9,7 @@ var slaveInData = table{fsoe.Slave, fsoe.Data}
 
 // 7.5.6
 var slaveData = []spec{
-	slaveInData.row("DATA_OK1", fsoe.Data, "ProcessData is answered and reaches the outputs", takesProcessData(InData)),
+	slaveInData.row("DATA_OK1", fsoe.Data, "ProcessData is answered and reaches the outputs", takesProcessData),
 	slaveInData.row("DATA_OK2", fsoe.Data, "FailSafeData is answered and clears the outputs", takesFailSafeData),
 
 	slaveInData.row("DATA_FAIL1", fsoe.Reset, "a data PDU with a wrong CRC resets the connection", func(t *T) {

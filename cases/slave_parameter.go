@@ -10,7 +10,7 @@ var slaveInParameter = table{fsoe.Slave, fsoe.Parameter}
 
 // 7.5.5
 var slaveParameter = []spec{
-	slaveInParameter.row("PARA_OK1", fsoe.Data, "ProcessData after right parameters starts the data exchange", takesProcessData(parameterDone)),
+	slaveInParameter.row("PARA_OK1", fsoe.Data, "ProcessData after right parameters starts the data exchange", takesFirstProcessData),
 
 	slaveInParameter.row("PARA_OK2", fsoe.Data, "FailSafeData after right parameters starts the data exchange with safe outputs", func(t *T) {
 		t.In(parameterDone, func() { Expect(t.Send(fsoe.CmdFailSafeData)).To(BeData()) })
@@ -76,6 +76,21 @@ var slaveParameter = []spec{
 	slaveInParameter.row("PARA_FAIL11", fsoe.Reset, "an undefined command is refused", unknownCommand(fsoe.Parameter)),
 	slaveInParameter.localReset("PARA_RESET3"),
 	slaveInParameter.setDataCommand("PARA_STAY2"),
+}
+
+// takesFirstProcessData sends no second PDU, which would set the outputs just as well. So they last for one watchdog time.
+func takesFirstProcessData(t *T) {
+	tooSlow := t.ProbeMissesBriefOutputs()
+	t.In(parameterDone, func() {
+		claim := DataIs(t.Device.TestData, t.Bench.Now())
+		claim.Starving = true
+		Expect(t.Send(fsoe.CmdProcessData, t.TestData())).To(BeData())
+		if tooSlow {
+			t.Unobserved("outputs := received: the safe_data probe takes longer than the watchdog time; give the device a longer watchdog")
+		} else {
+			t.CheckOutputs(claim, "ProcessData")
+		}
+	})
 }
 
 // wrongParameterSets returns sets of the right length that the slave has to

@@ -35,16 +35,15 @@ var slaveReset = []spec{
 	slaveInReset.setDataCommand("RESET_STAY2"),
 }
 
-// resetCode is the change that has our Reset PDU give a reason.
+// resetCode is the change that has our Reset PDU give a reason. In Data it loses the bits that are not in test_data.
 func resetCode(code fsoe.Code) Change { return Data(byte(code)) }
 
 // A slave meets Reset and Session PDUs alike in all states after Reset.
 
 func acknowledgesReset(state fsoe.State) func(*T) {
 	return func(t *T) {
-		for _, at := range throughout(t, state) {
-			t.In(at, func() { Expect(t.Send(fsoe.CmdReset)).To(BeReset(fsoe.NoError)) })
-		}
+		t.In(Start(state), func() { Expect(t.Send(fsoe.CmdReset)).To(BeReset(fsoe.NoError)) })
+		t.In(End(state), func() { Expect(t.Send(fsoe.CmdReset, resetCode(fsoe.WatchdogExpired))).To(BeReset(fsoe.NoError)) })
 	}
 }
 

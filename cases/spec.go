@@ -32,7 +32,7 @@ var (
 var catalogue = slices.Concat(
 	slaveReset, slaveSession, slaveConnection, slaveParameter, slaveData,
 	masterReset, masterSession, masterConnection, masterParameter, masterData,
-	amendment, corruption, commandsAndAddresses, order, parameters, safeData, collisions, timing, statusLED, diagnostics,
+	amendment, corruption, commandsAndAddresses, order, history, parameters, safeData, collisions, timing, statusLED, diagnostics,
 )
 
 // errorClass is a line of Table 2.

@@ -85,21 +85,17 @@ func eachFurtherPart(state fsoe.State) func(*T) {
 	}
 }
 
-// takesProcessData is the body of the rows that hand received data to the application.
-func takesProcessData(at Position) func(*T) {
-	return func(t *T) {
-		t.In(at, func() {
-			for _, data := range [][]byte{t.Device.TestData, make([]byte, len(t.Device.TestData))} {
-				sent := t.Bench.Now()
-				Expect(t.Send(fsoe.CmdProcessData, Data(data...))).To(BeData())
-				claim := DataIs(data, sent)
-				claim.Starving = at != InData
-				if !t.CheckOutputs(claim, "ProcessData") || at != InData {
-					return
-				}
+// takesProcessData is the body of DATA_OK1.
+func takesProcessData(t *T) {
+	t.In(InData, func() {
+		for _, data := range [][]byte{t.Device.TestData, make([]byte, len(t.Device.TestData))} {
+			sent := t.Bench.Now()
+			Expect(t.Send(fsoe.CmdProcessData, Data(data...))).To(BeData())
+			if !t.CheckOutputs(DataIs(data, sent), "ProcessData") {
+				return
 			}
-		})
-	}
+		}
+	})
 }
 
 // takesFailSafeData is the body of DATA_OK2. The payload shows that the outputs are cleared, not copied.

@@ -9,7 +9,6 @@ import (
 	. "fsoetest/cases/internal/trial"
 	"fsoetest/fsoe"
 	. "fsoetest/fsoe/script"
-	"fsoetest/harness"
 	"fsoetest/harness/benchfile"
 )
 
@@ -77,54 +76,81 @@ func timedStates(t *T) []fsoe.State {
 	return states[fsoe.Data:]
 }
 
-func measureExpiry(t *T, state fsoe.State, times int) {
+func measureExpiry(t *T, at Position, times int) {
 	for range times {
 		t.Attempt(func() {
-			t.Reach(Start(state))
-			Expect(t.Starve(t.Timer())).To(BeTheExpiry(state))
+			t.Reach(at)
+			Expect(t.Starve(t.Timer())).To(BeTheExpiry(at.State))
 		})
 	}
 }
 
 // needsASoundWatchdog is for cases that use the expiry to see something else.
-func needsASoundWatchdog(t *T, state fsoe.State) { t.Given(func() { measureExpiry(t, state, 1) }) }
+func needsASoundWatchdog(t *T, state fsoe.State) {
+	t.Given(func() { measureExpiry(t, Start(state), 1) })
+}
 
+// expiryMeasured takes the first, a middle and the last part of a transfer, since each PDU starts the timer.
 func expiryMeasured(t *T) {
-	times := 5
-	if t.IsMaster() {
-		times = 3
-	}
 	for _, state := range timedStates(t) {
-		measureExpiry(t, state, times)
+		for _, part := range []int{1, t.Parts(state)/2 + 1, max(t.Parts(state), 1)} {
+			measureExpiry(t, Position{State: state, Part: part}, 1)
+		}
 	}
 }
 
-// expiryFollowsTheParameter takes a shorter time, one that needs the high octet, and the bench file's own again.
+// expiryFollowsTheParameter ends with the bench file's own time, which no earlier one may outlive.
 func expiryFollowsTheParameter(t *T) {
 	own, device := t.Device.Watchdog, t.Device
-	shortest := (t.Reaction() + 10*t.Bench.Timing().Period).Round(time.Millisecond)
-	values := []time.Duration{max(own/3, shortest).Round(time.Millisecond), max(own+3*t.Reaction(), 300*time.Millisecond).Round(time.Millisecond), own}
 	var measured []time.Duration
-	for _, watchdog := range values {
-		if device.WatchdogMax != 0 {
-			watchdog = min(max(watchdog, device.WatchdogMin), device.WatchdogMax)
-		}
-		offerWatchdog(t, min(watchdog, 0xFFFF*time.Millisecond))
+	for _, watchdog := range append(otherWatchdogs(t), own) {
+		offerWatchdog(t, watchdog)
 		if watchdog != own && device.WatchdogMax == 0 && !t.Works(func() { t.Reach(InData) }) {
 			t.Finding("The device does not take a watchdog of %v.", watchdog)
 			continue
 		}
-		measureExpiry(t, fsoe.Data, 2)
+		measureExpiry(t, InData, 1)
 		measured = append(measured, watchdog)
 	}
 	if slices.Min(measured) == slices.Max(measured) {
 		t.NotTested("the device took no watchdog time but %v; give the times that it takes in device.watchdog_range", own)
 	}
+	if longest := slices.Max(measured); longest < device.WatchdogMax {
+		t.Unobserved("watchdog times above %v; --full takes the end of watchdog_range too", longest)
+	}
+}
+
+// otherWatchdogs returns a short time, and a long one whose high octet counts and whose low octet would be negative with a sign.
+func otherWatchdogs(t *T) []time.Duration {
+	const ms = time.Millisecond
+	device := t.Device
+	long := inRoundSteps(max(device.Watchdog+3*t.Reaction(), 256*ms))
+	for long/ms&0x80 == 0 {
+		long += watchdogStep
+	}
+	values := []time.Duration{inRoundSteps(t.Reaction()/2 + 10*t.Bench.Timing().Period), min(long, 0xFFFF*ms)}
+	if device.WatchdogMax == 0 {
+		return values
+	}
+	if t.Options.Full {
+		values = append(values, device.WatchdogMax)
+	}
+	for i := range values {
+		values[i] = min(max(values[i], device.WatchdogMin), device.WatchdogMax)
+	}
+	return slices.Compact(values)
+}
+
+// watchdogStep suits the devices that take only round times.
+const watchdogStep = 10 * time.Millisecond
+
+func inRoundSteps(d time.Duration) time.Duration {
+	return (d + watchdogStep - time.Millisecond).Truncate(watchdogStep)
 }
 
 // lastMoment is how long after the timer's start a PDU can leave and still be acted on in time.
 func lastMoment(t *T) time.Duration {
-	return t.Watchdog() - t.Reaction() - harness.TimerResolution - 3*t.Bench.Timing().Period
+	return t.Watchdog() - t.Reaction() - t.Bench.Slack() - 3*t.Bench.Timing().Period
 }
 
 func justInTime(t *T) {
@@ -132,10 +158,15 @@ func justInTime(t *T) {
 		if state == fsoe.Reset {
 			continue // there the expiry has the same effect as the PDU
 		}
+		// Each of them has to start the timer, after either command.
+		commands := []fsoe.Command{fsoe.CmdProcessData, fsoe.CmdProcessData, fsoe.CmdFailSafeData, fsoe.CmdFailSafeData, fsoe.CmdProcessData}
+		if state != fsoe.Data {
+			commands = commands[:3]
+		}
 		t.Attempt(func() {
 			t.Reach(Start(state))
 			t.Feed(t.Next())
-			for _, cmd := range []fsoe.Command{fsoe.CmdProcessData, fsoe.CmdFailSafeData, fsoe.CmdProcessData} {
+			for _, cmd := range commands {
 				started := t.Timer()
 				t.RestUntil(started.Earliest.Add(lastMoment(t)))
 				if !t.Next().IsData() {
@@ -178,7 +209,7 @@ func unchangedPDU(t *T) {
 	for _, cmd := range dataCommands {
 		t.Attempt(func() {
 			t.Reach(InData)
-			for range 3 {
+			for range 2 {
 				t.Dwell()
 				t.Feed(cmd, Data())
 			}

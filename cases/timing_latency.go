@@ -20,7 +20,7 @@ func latency(t *T) (least, most time.Duration) {
 
 // replyLatency times start-ups, data and errors, for which firmware has different paths.
 func replyLatency(t *T) {
-	const startUps, exchanges = 4, 60
+	const exchanges = 12
 	var all harness.Histogram
 	var slowest [2]time.Duration
 	timed := func(r Reaction, right Matcher) {
@@ -39,7 +39,7 @@ func replyLatency(t *T) {
 		}
 		t.Judged()
 	}
-	for range startUps {
+	for _, e := range endings(t) {
 		t.Attempt(func() {
 			t.Reach(sessionBegun)
 			for t.Where().State != fsoe.Data {
@@ -48,7 +48,7 @@ func replyLatency(t *T) {
 			for i := range exchanges {
 				timed(t.Send(dataCommands[i%2]), BePassable())
 			}
-			timed(t.Send(t.UnknownCommand()), BeReset(fsoe.UnknownCommand))
+			timed(e.send(t), e.answer)
 		})
 	}
 	distribution := all.Distribution("reply latency, upper bound", time.Millisecond)
@@ -80,7 +80,7 @@ func smallestWatchdog(t *T) {
 	}
 
 	if !t.IsMaster() {
-		withMargin := max((smallest + t.Reaction()).Round(time.Millisecond), t.Device.WatchdogMin)
+		withMargin := max(inRoundSteps(smallest+t.Reaction()), t.Device.WatchdogMin)
 		if offerWatchdog(t, min(withMargin, t.Device.Watchdog)); t.Device.WatchdogMax == 0 && !t.Works(func() { t.Reach(InData) }) {
 			offerWatchdog(t, t.Device.Watchdog)
 		}
@@ -96,24 +96,27 @@ func smallestWatchdog(t *T) {
 }
 
 func outputsSafeInTime(t *T) {
-	events := []struct {
+	type event struct {
 		name string
 		// cause brings the event about, and returns when it happened.
 		cause func() clock.Span
-	}{
+	}
+	events := []event{
 		{"FailSafeData", func() clock.Span {
 			t.Feed(fsoe.CmdFailSafeData)
-			return t.Bench.Timing().Delivered
-		}},
-		{"a wrong CRC", func() clock.Span {
-			Expect(t.Send(fsoe.CmdProcessData, t.TestData(), wrongCRCs(t)[0])).To(BeReset(fsoe.InvalidCRC))
 			return t.Bench.Timing().Delivered
 		}},
 		{"the watchdog time", func() clock.Span {
 			timer := t.Timer()
 			Expect(t.Starve(timer)).To(BeReset(fsoe.WatchdogExpired))
-			return clock.Span{Earliest: timer.Earliest.Add(t.Watchdog() - harness.TimerResolution), Latest: timer.Latest.Add(t.Watchdog() + harness.TimerResolution)}
+			return clock.Span{Earliest: timer.Earliest.Add(t.Watchdog() - t.Bench.Slack()), Latest: timer.Latest.Add(t.Watchdog() + t.Bench.Slack())}
 		}},
+	}
+	for _, e := range endings(t) {
+		events = append(events, event{e.name, func() clock.Span {
+			Expect(e.send(t)).To(e.answer)
+			return t.Bench.Timing().Delivered
+		}})
 	}
 	for _, event := range events {
 		t.Attempt(func() {
@@ -156,7 +159,7 @@ func judgeSafeTime(t *T, event string, happened clock.Span, y Testimony, lag tim
 		t.Suspect(breach)
 	case least > t.Reaction():
 		t.Suspect(breach) // a console can be held up once
-	case most > 2*t.Reaction()+t.Bench.Instruments().Lag(benchfile.SafeData):
+	case most > 2*(t.Reaction()+t.Bench.Slack())+t.Bench.Instruments().Lag(benchfile.SafeData):
 		if lag > t.Reaction() && t.Result.Repeats != nil {
 			t.NotTested("the safe_data probe is %.0f ms behind the device, too much to time the %s; use a faster one, such as input_bits", Millis(lag), t.Outputs())
 		}

@@ -75,7 +75,7 @@ func (b *Bench) mayHaveMissedTheAnswer(reply fsoe.PDU) bool {
 	if device.Role == fsoe.Slave && (reply == nil || !fromWatchdog(reply)) {
 		return false
 	}
-	elapsed, least := max(l.Polled, l.Seen.Latest).Sub(l.Delivered.Earliest), l.watchdog-TimerResolution
+	elapsed, least := max(l.Polled, l.Seen.Latest).Sub(l.Delivered.Earliest), l.watchdog-b.Slack()
 	return elapsed >= least && elapsed-l.Quiet >= max(least-device.ReactionTime, least/2)
 }
 

@@ -42,6 +42,7 @@ type Timing struct {
 type line struct {
 	Timing
 	ours, theirs fsoe.PDU
+	theirsBefore fsoe.PDU
 	generation   uint64
 	// delivered is set once ours has arrived, and answered once theirs has changed since.
 	delivered, answered bool
@@ -56,6 +57,9 @@ type line struct {
 
 // Shown returns the PDUs that the two sides show at present. Nobody changes their octets.
 func (b *Bench) Shown() (ours, theirs fsoe.PDU) { return b.line.ours, b.line.theirs }
+
+// ShownBefore returns the PDU that the device showed before its present one.
+func (b *Bench) ShownBefore() fsoe.PDU { return b.line.theirsBefore }
 
 // Timing returns the times of the PDUs on show.
 func (b *Bench) Timing() Timing { return b.line.Timing }
@@ -116,12 +120,12 @@ func (b *Bench) take(e *cycle.Event) (changed bool, err error) {
 		return false, nil
 	}
 	b.recorder.pdu(b, fromDevice, e.Theirs, e.Received, e.TheirsFrame)
-	before := l.theirs
+	l.theirsBefore = l.theirs
 	l.theirs, l.Seen = bytes.Clone(e.Theirs), clock.Span{Earliest: e.Before.Sent, Latest: e.Received}
 	if l.theirs.Command() == fsoe.CmdReset && l.theirs.Code() != fsoe.NoError {
 		l.LastError = e.Received
 	}
-	b.followTimer(before)
+	b.followTimer(l.theirsBefore)
 	l.answered = l.delivered
 	return true, nil
 }

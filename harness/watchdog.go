@@ -9,13 +9,20 @@ import (
 	"fsoetest/internal/clock"
 )
 
-// TimerResolution is how coarse a device's watchdog timer may be.
-const TimerResolution = time.Millisecond
+const (
+	// timerResolution is how coarse a device's watchdog timer may be.
+	timerResolution = time.Millisecond
+	// clockError is how far the rates of its clock and the host's may be apart: one part in so many.
+	clockError = 1000
+)
 
 const never = clock.Time(math.MaxInt64)
 
 // Watchdog returns the device's watchdog time, or 0 while that of a master is not known.
 func (b *Bench) Watchdog() time.Duration { return b.line.watchdog }
+
+// Slack returns how far off a sound timer may be in measuring the watchdog time.
+func (b *Bench) Slack() time.Duration { return timerResolution + b.line.watchdog/clockError }
 
 // SetWatchdog tells the bench the watchdog time that is in force.
 func (b *Bench) SetWatchdog(d time.Duration) { b.line.watchdog = d }
@@ -27,7 +34,7 @@ func (b *Bench) Expiry() (earliest clock.Time, running bool) {
 	if b.config.Device.Role == fsoe.Slave && !l.theirs.Command().IsData() {
 		return never, false
 	}
-	return l.Timer.Earliest.Add(l.watchdog - TimerResolution), true
+	return l.Timer.Earliest.Add(l.watchdog - b.Slack()), true
 }
 
 // followTimer moves the bounds of the timer's start after the device's PDU has changed from before.
@@ -38,7 +45,7 @@ func (b *Bench) followTimer(before fsoe.PDU) {
 	switch {
 	case before.Command() == fsoe.CmdReset && l.theirs.Command() == fsoe.CmdReset:
 		// A master's RESET_STAY1 leaves the timer running.
-	case isReply && (!fromWatchdog(l.theirs) || l.Seen.Latest < l.Timer.Earliest.Add(l.watchdog-TimerResolution)):
+	case isReply && (!fromWatchdog(l.theirs) || l.Seen.Latest < l.Timer.Earliest.Add(l.watchdog-b.Slack())):
 		l.Timer.Earliest = l.Delivered.Earliest
 	default:
 		// A device that is paced by the bus may have acted before a stall, and shown it only after.

@@ -3,7 +3,6 @@ package trial
 import (
 	"fsoetest/fsoe"
 	"fsoetest/fsoe/script"
-	"fsoetest/harness"
 	"fsoetest/harness/benchfile"
 	"fsoetest/internal/clock"
 )
@@ -48,7 +47,7 @@ func (t *T) checkTimer(before Timer, began clock.Time) {
 func (t *T) checkSlaveState() {
 	r := t.row
 	if r.From == fsoe.Data && !isReset(t.Theirs(), fsoe.WatchdogExpired) { // a second expiry would not show
-		if end := t.deviation(func() { t.Rest(t.Watchdog() + t.Reaction() + harness.TimerResolution) }); end != nil {
+		if end := t.deviation(func() { t.Rest(t.Watchdog() + t.Reaction() + t.Bench.Slack()) }); end != nil {
 			end.what += "; the row has to stop the watchdog"
 			t.failAfterTheRow(end)
 		}

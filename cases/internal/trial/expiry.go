@@ -51,7 +51,7 @@ func (t *T) TimerOfOurPDU() Timer {
 // again can be told from one that runs on. It leaves the device twice the time that its last reply took.
 func (t *T) Dwell() {
 	timer, timing := t.Timer(), t.Bench.Timing()
-	spare := max(2*min(timing.Quiet, t.Reaction())+4*timing.Period+2*harness.TimerResolution, t.Watchdog()/5)
+	spare := max(2*min(timing.Quiet, t.Reaction())+4*timing.Period+2*t.Bench.Slack(), t.Watchdog()/5)
 	t.Given(func() { t.RestUntil(min(timer.Latest.Add(t.AmpleDwell()), timer.Earliest.Add(t.Watchdog()-spare))) })
 }
 
@@ -61,7 +61,7 @@ func (t *T) AmpleDwell() time.Duration { return 2*t.Reaction() + 10*time.Millise
 // CouldBeOf reports whether the latest expiry lies within the limits of a timer that started at other.
 func (t *T) CouldBeOf(other Timer) bool {
 	least, most := t.Bench.Timing().Seen.Since(other.Span)
-	return most >= t.Watchdog()-harness.TimerResolution && least <= t.Watchdog()+t.Reaction()+harness.TimerResolution
+	return most >= t.Watchdog()-t.Bench.Slack() && least <= t.Watchdog()+t.Reaction()+t.Bench.Slack()
 }
 
 // TooShortToTell is the reason why it was not seen whether a watchdog was started again.
@@ -110,7 +110,7 @@ func (t *T) MissedNothingSince(earlier harness.Timing) {
 func (t *T) judgeExpiry(r Reaction, timer Timer, stalled time.Duration) {
 	watchdog, timing := t.Watchdog(), t.Bench.Timing()
 	least, most := timing.Seen.Since(timer.Span)
-	earliest, latest := watchdog-harness.TimerResolution, watchdog+t.Reaction()+harness.TimerResolution
+	earliest, latest := watchdog-t.Bench.Slack(), watchdog+t.Reaction()+t.Bench.Slack()
 	sharp := timer.blur+width(timing.Seen) <= max(t.Bench.Resolution(), watchdog/25)
 
 	breach := Breach{

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"fsoetest/fsoe"
+	"fsoetest/fsoe/script"
 	"fsoetest/harness/benchfile"
 	"fsoetest/internal/clock"
 )
@@ -39,6 +40,9 @@ func (t *T) SetOutputs() bool {
 	blind := t.blindToOutputs()
 	if blind == "" {
 		y := t.Consult(DataIs(t.Device.TestData, began))
+		if y.Confirmed && !t.witness(benchfile.SafeData).paceKnown {
+			y = t.learnThePace()
+		}
 		if y.Confirmed {
 			return true
 		}
@@ -51,6 +55,33 @@ func (t *T) SetOutputs() bool {
 	}
 	t.Unobserved("%s := 0: %s", t.Outputs(), blind)
 	return false
+}
+
+// learnThePace clears the outputs and sets them again, each just after a reading: the worst moment for a console
+// that prints at intervals. Such a console could else look like a master that clears them only at its next expiry.
+func (t *T) learnThePace() (y Testimony) {
+	w, pace := t.witness(benchfile.SafeData), slowConsole
+	for _, data := range [][]byte{make([]byte, len(t.Device.TestData)), t.Device.TestData} {
+		began := t.Bench.Now()
+		t.Feed(fsoe.CmdProcessData, script.Data(data...))
+		if y = t.Consult(DataIs(data, began)); !y.Confirmed {
+			return y
+		}
+		pace = min(pace, w.latestLag)
+	}
+	w.pace, w.paceKnown = pace, true
+	return y
+}
+
+// ProbeMissesBriefOutputs reports whether the safe_data probe may miss outputs that last for one watchdog time. It is for use between attempts.
+func (t *T) ProbeMissesBriefOutputs() bool {
+	w := t.witness(benchfile.SafeData)
+	if !w.paceKnown && t.blindToOutputs() == "" {
+		unobserved := t.Result.Unobserved
+		t.Works(func() { t.Reach(InData); t.SetOutputs() })
+		t.Result.Unobserved = unobserved
+	}
+	return w.pace+t.Reaction() > t.Watchdog() && w.pace > promptConsole
 }
 
 // CheckOutputs fails the case if the safe_data probe keeps contradicting a claim. It reports whether the probe bore it out.

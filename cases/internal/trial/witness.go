@@ -27,6 +27,9 @@ type witness struct {
 	// lag is the longest that a right value has taken, over so many samples.
 	lag, latestLag time.Duration
 	samples        int
+	// pace is how soon one value can follow another, once paceKnown is set. A console may print only now and then.
+	pace      time.Duration
+	paceKnown bool
 	// missed is set while the latest wait for a value was in vain.
 	missed bool
 	// muteSince is when the probe's source was found silent, or zero.
@@ -183,7 +186,7 @@ func (t *T) weigh(c Claim, w *witness, y Testimony, took, stayed time.Duration) 
 		if y.Confirmed = true; y.At >= c.Since {
 			w.lag, w.latestLag, w.samples = max(w.lag, took), took, w.samples+1
 		}
-	case took <= t.Reaction()+2*w.latestLag:
+	case took <= t.Reaction()+2*max(w.latestLag, w.pace):
 		y.TooSlow, y.Blind = true, "the master takes its next row before the safe_data probe can show this one; give it a longer watchdog"
 	}
 	return y
