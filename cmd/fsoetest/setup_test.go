@@ -190,7 +190,7 @@ func TestSetUpCommandsWithoutANetwork(t *testing.T) {
 	u.Expect(err).NotTo(gomega.HaveOccurred())
 	u.Expect(os.WriteFile("a.xml", sample, 0o600)).To(gomega.Succeed())
 	u.types("scan --esi a.xml --json", exitOK, `"name": "MS4",\s+"role": "slave",\s+"master_data": 1,\s+"slave_data": 1,\s+"app_parameter_length": 2`)
-	u.types("scan", exitUsage, "interface esi")
+	u.types("scan", exitUsage, "--interface for a bus, --esi for")
 	u.types("scan --esi b.xml", exitUsage, "no such file")
 	u.types("init --esi a.xml --out bench.yaml", exitOK, "FSoE address is not known")
 	u.types("init --esi a.xml bench.yaml", exitUsage, "bench.yaml exists")
