@@ -1,6 +1,7 @@
 package cases
 
 import (
+	"math"
 	"math/bits"
 	"slices"
 
@@ -156,23 +157,31 @@ func answerToReset(t *T) Matcher {
 
 func connIDBitsWrong(t *T) {
 	for _, u := range allTurns(t, fsoe.Connection) {
-		refuses := func(wrong func(right uint16) uint16) {
-			t.Attempt(func() {
-				u.reach(t)
-				if right := t.Theirs().ConnID(); wrong(right) != right {
-					Expect(t.Send(u.cmd, ConnID(wrong(right)))).To(BeReset(fsoe.InvalidConnID))
-				}
-			})
-		}
 		for bit := range connIDBits {
 			// The two data commands share the bits between them; the bit flips try each bit with both.
 			if t.Options.Full || u.cmd != dataCommands[bit%2] {
-				refuses(func(right uint16) uint16 { return right ^ 1<<bit })
+				u.live = bit%4 >= 2
+				refusesID(t, u, func(right uint16) uint16 { return right ^ 1<<bit })
 			}
 		}
-		refuses(func(uint16) uint16 { return 0 })
-		refuses(bits.ReverseBytes16)
 	}
+	// No id stands for any, and there is no second order of the octets.
+	for _, u := range append(allTurns(t, fsoe.Connection), liveProcessData) {
+		refusesID(t, u, func(uint16) uint16 { return 0 })
+		if u.cmd != fsoe.CmdFailSafeData {
+			refusesID(t, u, func(uint16) uint16 { return math.MaxUint16 })
+			refusesID(t, u, bits.ReverseBytes16)
+		}
+	}
+}
+
+func refusesID(t *T, u turn, wrong func(right uint16) uint16) {
+	t.Attempt(func() {
+		u.reach(t)
+		if right := t.Theirs().ConnID(); wrong(right) != right {
+			Expect(t.Send(u.cmd, ConnID(wrong(right)))).To(BeReset(fsoe.InvalidConnID))
+		}
+	})
 }
 
 func eachBitOf(offset int, code fsoe.Code) func(*T) {

@@ -59,7 +59,8 @@ const (
 func flipEachBit(t *T, state fsoe.State) {
 	bits := bitsToFlip(t)
 	for _, u := range append(turnsIn(t, state), openersIn(t, state)...) {
-		for _, bit := range bits {
+		for i, bit := range bits {
+			u.live = i%3 == 0
 			u.spoil(t, always(flipped(t, bit)))
 		}
 	}
@@ -156,7 +157,7 @@ func smallestChange(t *T) {
 		}
 	}
 	for _, bit := range bits {
-		turn{at: InData, cmd: fsoe.CmdProcessData}.spoil(t, func() Change {
+		liveProcessData.spoil(t, func() Change {
 			shown := t.Ours()
 			return Tamper(func(p fsoe.PDU) {
 				copy(p, shown)
@@ -168,7 +169,7 @@ func smallestChange(t *T) {
 
 func stuckAt(octet byte) func(*T) {
 	return func(t *T) {
-		turn{at: InData, cmd: fsoe.CmdProcessData}.spoil(t, always(Tamper(func(p fsoe.PDU) {
+		liveProcessData.spoil(t, always(Tamper(func(p fsoe.PDU) {
 			for i := range p {
 				p[i] = octet
 			}

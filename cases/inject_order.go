@@ -1,6 +1,8 @@
 package cases
 
 import (
+	"slices"
+
 	. "fsoetest/cases/internal/trial"
 	"fsoetest/fsoe"
 	. "fsoetest/fsoe/script"
@@ -70,7 +72,7 @@ func oldPDU(t *T) {
 
 func sequenceOffBy(offsets ...int) func(*T) {
 	return func(t *T) {
-		for _, u := range append(allTurns(t, fsoe.Reset), slaveOpeners(t)...) {
+		for _, u := range slices.Concat(allTurns(t, fsoe.Reset), []turn{liveProcessData}, slaveOpeners(t)) {
 			for _, offset := range offsets {
 				u.spoil(t, always(WrongContext(func(ctx fsoe.Context) fsoe.Context {
 					ctx.Sequence += fsoe.Sequence(offset)
@@ -99,7 +101,7 @@ func wrongInheritance(t *T) {
 		func() fsoe.CRC { return t.Theirs().CRC(0) ^ 1<<t.Random.IntN(8) },
 		func() fsoe.CRC { return t.Theirs().CRC(0) ^ 0x100<<t.Random.IntN(8) },
 	}
-	for _, u := range allTurns(t, fsoe.Session) {
+	for _, u := range append(allTurns(t, fsoe.Session), liveProcessData) {
 		for _, inherited := range candidates {
 			u.spoil(t, func() Change {
 				crc := inherited()

@@ -15,6 +15,8 @@ type turn struct {
 	cmd fsoe.Command
 	// opener marks a Reset or a first Session PDU that cuts in.
 	opener bool
+	// live has a connection in Data take ProcessData first, so that the turn finds the outputs set.
+	live bool
 }
 
 var states = []fsoe.State{fsoe.Reset, fsoe.Session, fsoe.Connection, fsoe.Parameter, fsoe.Data}
@@ -38,13 +40,13 @@ func turnsIn(t *T, state fsoe.State) (turns []turn) {
 func openersIn(t *T, state fsoe.State) []turn {
 	switch {
 	case state == fsoe.Reset:
-		return []turn{{AfterAnError, fsoe.CmdReset, true}}
+		return []turn{{at: AfterAnError, cmd: fsoe.CmdReset, opener: true}}
 	case t.IsMaster() && state == fsoe.Session:
-		return []turn{{sessionDone, fsoe.CmdReset, true}}
+		return []turn{{at: sessionDone, cmd: fsoe.CmdReset, opener: true}}
 	case t.IsMaster():
-		return []turn{{Start(state), fsoe.CmdReset, true}}
+		return []turn{{at: Start(state), cmd: fsoe.CmdReset, opener: true}}
 	}
-	return []turn{{Start(state), fsoe.CmdReset, true}, {Start(state), fsoe.CmdSession, true}}
+	return []turn{{at: Start(state), cmd: fsoe.CmdReset, opener: true}, {at: Start(state), cmd: fsoe.CmdSession, opener: true}}
 }
 
 // allTurns lists the turns from a state on.
@@ -55,9 +57,11 @@ func allTurns(t *T, from fsoe.State) (turns []turn) {
 	return turns
 }
 
-// reach takes the device to the turn's place. In Data, all turns but FailSafeData's find the outputs set.
+// liveProcessData is the turn that a connection in use is made of. Firmware may have a short cut for it.
+var liveProcessData = turn{at: InData, cmd: fsoe.CmdProcessData, live: true}
+
 func (u turn) reach(t *T) {
-	if u.at.State != fsoe.Data || u.cmd == fsoe.CmdFailSafeData {
+	if !u.live || u.at.State != fsoe.Data {
 		t.Reach(u.at)
 		return
 	}
