@@ -104,6 +104,17 @@ func TestAnExpiryAfterAStallIsNoAnswer(t *testing.T) {
 	}
 }
 
+func TestAMastersTimerMayHaveStartedDuringAStall(t *testing.T) {
+	bench, p := inData(t, fsoe.Master)
+	expired := p.clock.Now().Add(100 * time.Millisecond)
+	p.clock.SleepUntil(expired.Add(80 * time.Millisecond))
+	p.showAfter(2*time.Millisecond, fsoe.ResetPDU(1, fsoe.NoError)) // RESET_STAY1
+	_, _ = bench.Exchange(dataPDU(2))
+	if next, _ := bench.Expiry(); next > expired.Add(100*time.Millisecond) {
+		t.Errorf("the next expiry is put at %v, but the one at %v has started the timer", next, expired)
+	}
+}
+
 func TestAnEarlyExpiryIsTheDevicesOwn(t *testing.T) {
 	bench, p := inData(t, fsoe.Slave)
 	expired := fsoe.ResetPDU(1, fsoe.WatchdogExpired)

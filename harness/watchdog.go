@@ -41,11 +41,13 @@ func (b *Bench) Expiry() (earliest clock.Time, running bool) {
 func (b *Bench) followTimer(before fsoe.PDU) {
 	l := &b.line
 	isReply := l.delivered && !l.answered
+	// A master's Reset(0) may be RESET_STAY1, after an expiry that a stall has hidden.
+	mayHaveRunOn := b.config.Device.Role == fsoe.Master && l.theirs.Command() == fsoe.CmdReset && l.theirs.Code() == fsoe.NoError
 	l.Timer.Latest = l.Seen.Latest
 	switch {
 	case before.Command() == fsoe.CmdReset && l.theirs.Command() == fsoe.CmdReset:
 		// A master's RESET_STAY1 leaves the timer running.
-	case isReply && (!fromWatchdog(l.theirs) || l.Seen.Latest < l.Timer.Earliest.Add(l.watchdog-b.Slack())):
+	case isReply && !mayHaveRunOn && (!fromWatchdog(l.theirs) || l.Seen.Latest < l.Timer.Earliest.Add(l.watchdog-b.Slack())):
 		l.Timer.Earliest = l.Delivered.Earliest
 	default:
 		// A device that is paced by the bus may have acted before a stall, and shown it only after.
