@@ -18,7 +18,7 @@ const (
 	// eagerWait is how long after sending we poll rather than sleep, if the far end has been that
 	// quick: waking a thread then takes longer than the answer.
 	eagerWait = 100 * time.Microsecond
-	// eagerRest is how long we refrain once yielding has lost the core to other work.
+	// eagerRest is how long we refrain once yielding keeps losing the core to other work.
 	eagerRest = 2 * time.Second
 )
 
@@ -37,6 +37,7 @@ type socket struct {
 	lastSent  clock.Time
 	quick     bool // the last frame came within eagerWait of our sending
 	eagerFrom clock.Time
+	setbacks  int // see yield
 
 	stampedSent, stampedReceived bool
 
@@ -165,12 +166,19 @@ func (s *socket) receive(buffer []byte, deadline clock.Time) (int, clock.Time, e
 	}
 }
 
-// yield lets the far end run, if it is a process that waits for this core.
+// yield lets the far end run, if it is a process that waits for this core. Beside other work that costs
+// a time slice again and again, whereas a single long yield is as likely a stall of the whole machine.
 func (s *socket) yield(now clock.Time) {
-	const tooLong = 5 * eagerWait
+	const (
+		tooLong = 5 * eagerWait
+		// A long yield weighs as much as so many short ones, and three in short order are too many.
+		weight, tooMany = 32, 2 * 32
+	)
 	_, _, _ = unix.RawSyscall(unix.SYS_SCHED_YIELD, 0, 0, 0)
-	if after := s.clock.Now(); after.Sub(now) > tooLong {
-		s.eagerFrom = after.Add(eagerRest)
+	if after := s.clock.Now(); after.Sub(now) <= tooLong {
+		s.setbacks = max(s.setbacks-1, 0)
+	} else if s.setbacks += weight; s.setbacks > tooMany {
+		s.setbacks, s.eagerFrom = tooMany, after.Add(eagerRest)
 	}
 }
 
