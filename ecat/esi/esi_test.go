@@ -123,6 +123,7 @@ func TestMistakesNameFileAndLine(t *testing.T) {
 		`a.xml:1: no XML`:                      "",
 		`a.xml:1: the root element is <html>`:  "<html></html>",
 		`a.xml:1: beyond the limits`:           strings.Repeat("<a>", 1000),
+		`a.xml:1: beyond the limits for an`:    strings.Repeat("<a/>\n", maxElements+1),
 		`a.xml:1: the encoding "x" is unknown`: "<?xml version='1.0' encoding='x'?>\xe4",
 		`a.xml: this is a ZIP archive`:         "PK\x03\x04",
 	} {

@@ -110,11 +110,15 @@ func toUTF8(data []byte) ([]byte, error) {
 
 // parseXML returns the root of a document in UTF-8.
 func parseXML(text []byte) (*element, error) {
+	// Counting tags first spares the seconds and the memory that parsing so many would take.
+	if bytes.Count(text, []byte("<"))-bytes.Count(text, []byte("</")) > maxElements {
+		return nil, beyondTheLimits(1)
+	}
 	decoder := xml.NewDecoder(bytes.NewReader(bytes.TrimRight(text, "\x00\x1a")))
 	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
 	document := &element{}
 	open, texts := []*element{document}, [maxDepth + 1][]byte{}
-	for count := 0; ; {
+	for {
 		line, _ := decoder.InputPos()
 		token, err := decoder.Token()
 		if err != nil {
@@ -123,8 +127,8 @@ func parseXML(text []byte) (*element, error) {
 		depth := len(open) - 1
 		switch token := token.(type) {
 		case xml.StartElement:
-			if count++; depth == maxDepth || count > maxElements {
-				return nil, lineError{line, fmt.Sprintf("beyond the limits for an ESI file: %d elements, nested %d deep", maxElements, maxDepth)}
+			if depth == maxDepth {
+				return nil, beyondTheLimits(line)
 			}
 			next := &element{name: token.Name.Local, line: line, attrs: token.Attr}
 			if !unread[next.name] {
@@ -138,6 +142,10 @@ func parseXML(text []byte) (*element, error) {
 			open = open[:depth]
 		}
 	}
+}
+
+func beyondTheLimits(line int) error {
+	return lineError{line, fmt.Sprintf("beyond the limits for an ESI file: %d elements, nested %d deep", maxElements, maxDepth)}
 }
 
 // rootOf turns the error that ended a document into the result.
