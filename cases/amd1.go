@@ -98,7 +98,7 @@ func laterPartsAreStored(t *T) {
 	t.Attempt(func() {
 		t.Reach(connectionDone)
 		reaction := t.Send(fsoe.CmdParameter)
-		if reply := reaction.Reply; reply != nil && reply.Command() == fsoe.CmdReset && reply.Code() == fsoe.InvalidConnID {
+		if reply := reaction.Reply; reply != nil && reply.IsReset(fsoe.InvalidConnID) {
 			t.Finding("The right connection data was refused with code 3: the parts after the first were not stored in ConnectionData.")
 			Expect(reaction).To(GoOnWith(fsoe.CmdParameter))
 		}

@@ -125,26 +125,27 @@ func outOfTurn(t *T) {
 func isMiddle(t *T, at Position) bool { return at.Part > 1 && at.Part < t.Parts(at.State) }
 
 func resetCodes(t *T) {
-	meets := func(at Position, code fsoe.Code) {
-		t.Attempt(func() {
-			t.Reach(at)
-			Expect(t.Send(fsoe.CmdReset, resetCode(code))).To(answerToReset(t))
-		})
-	}
 	for _, at := range []Position{AfterAnError, sessionDone, connectionBegun, parameterBegun} {
 		for _, code := range errorCodes {
 			if code != fsoe.InvalidCommand { // our PDU on show may be that very one
-				meets(at, code)
+				heedsReset(t, at, code)
 			}
 		}
 	}
 	allowed := codesWithinTestData(t)
 	for _, code := range append(allowed, fsoe.NoError) {
-		meets(InData, code)
+		heedsReset(t, InData, code)
 	}
 	if left := len(errorCodes) - len(allowed); left > 0 {
 		t.Unobserved("%d of the %d error codes in Data: a code stands where the safe data does, so it needs its bits in device.test_data", left, len(errorCodes))
 	}
+}
+
+func heedsReset(t *T, at Position, code fsoe.Code) {
+	t.Attempt(func() {
+		t.Reach(at)
+		Expect(t.Send(fsoe.CmdReset, resetCode(code))).To(answerToReset(t))
+	})
 }
 
 // answerToReset matches what follows a right Reset PDU in any state.

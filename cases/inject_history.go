@@ -30,10 +30,7 @@ func middleParts(t *T) {
 				t.Reach(at)
 				Expect(t.Send(Command(state), OtherConnID)).To(BeReset(fsoe.InvalidConnID))
 			})
-			t.Attempt(func() {
-				t.Reach(at)
-				Expect(t.Send(fsoe.CmdReset)).To(answerToReset(t))
-			})
+			heedsReset(t, at, fsoe.NoError)
 		}
 	}
 	if t.Result.Stimuli == 0 {

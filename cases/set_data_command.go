@@ -51,7 +51,7 @@ func requestInData(t *T) {
 		for _, c := range []benchfile.Control{benchfile.ProcessData, benchfile.FailSafeData, benchfile.ProcessData} {
 			t.Request(c)
 			t.StillIn(fsoe.Data)
-			if !comesToSend(t, requests[c]) {
+			if !t.ComesToSend(requests[c]) {
 				requestIgnored(t, fsoe.Data, c, t.Theirs())
 			}
 			t.Judged()
@@ -59,19 +59,11 @@ func requestInData(t *T) {
 	})
 }
 
-// comesToSend goes on in Data until the device sends cmd, or has had ample time to.
-func comesToSend(t *T, cmd fsoe.Command) bool {
-	for end := t.Bench.Timing().Live + t.Bench.Patience(); t.Theirs().Command() != cmd && t.Bench.Timing().Live <= end; {
-		t.Feed(fsoe.CmdFailSafeData)
-	}
-	return t.Theirs().Command() == cmd
-}
-
 // needsAWorkingRequest is for cases that look for what a request must not do, and that a dead control would pass.
 func needsAWorkingRequest(t *T) {
 	t.Attempt(func() {
 		t.Reach(InData)
-		if t.Request(benchfile.ProcessData); !comesToSend(t, fsoe.CmdProcessData) {
+		if t.Request(benchfile.ProcessData); !t.ComesToSend(fsoe.CmdProcessData) {
 			t.Inconclusive("the device does not send ProcessData after the control process_data; see the row DATA_STAY, and try the control with `fsoetest doctor`")
 		}
 	})

@@ -66,7 +66,7 @@ func partIsStored(t *T) {
 	})
 	switch {
 	case reply != nil && reply.Command() == fsoe.CmdParameter:
-	case reply != nil && reply.Command() == fsoe.CmdReset && reply.Code() == fsoe.InvalidConnID:
+	case reply != nil && reply.IsReset(fsoe.InvalidConnID):
 		t.Inconclusive("the reply was right, but the stored connection id is refused later, so this row may not have stored its part; see CONN_STAY1 and CONN_OK")
 	default:
 		t.Unobserved("storing the part: the start-up does not get to where it is checked")

@@ -140,7 +140,7 @@ func (tb table) localReset(name string) spec {
 
 // needsAnErrorOnShow is for a master's rows that answer Reset(0) in Reset.
 func needsAnErrorOnShow(t *T) {
-	if shown := t.Theirs(); t.IsMaster() && t.HasControl(benchfile.Acknowledge) && shown.Command() == fsoe.CmdReset && shown.Code() == fsoe.NoError {
+	if shown := t.Theirs(); t.IsMaster() && t.HasControl(benchfile.Acknowledge) && shown.IsReset(fsoe.NoError) {
 		t.NotTested("once its error is acknowledged the master shows Reset(0) already, so this row's reply cannot be seen")
 	}
 }

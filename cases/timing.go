@@ -76,25 +76,23 @@ func timedStates(t *T) []fsoe.State {
 	return states[fsoe.Data:]
 }
 
-func measureExpiry(t *T, at Position, times int) {
-	for range times {
-		t.Attempt(func() {
-			t.Reach(at)
-			Expect(t.Starve(t.Timer())).To(BeTheExpiry(at.State))
-		})
-	}
+func measureExpiry(t *T, at Position) {
+	t.Attempt(func() {
+		t.Reach(at)
+		Expect(t.Starve(t.Timer())).To(BeTheExpiry(at.State))
+	})
 }
 
 // needsASoundWatchdog is for cases that use the expiry to see something else.
 func needsASoundWatchdog(t *T, state fsoe.State) {
-	t.Given(func() { measureExpiry(t, Start(state), 1) })
+	t.Given(func() { measureExpiry(t, Start(state)) })
 }
 
 // expiryMeasured takes the first, a middle and the last part of a transfer, since each PDU starts the timer.
 func expiryMeasured(t *T) {
 	for _, state := range timedStates(t) {
 		for _, part := range []int{1, t.Parts(state)/2 + 1, max(t.Parts(state), 1)} {
-			measureExpiry(t, Position{State: state, Part: part}, 1)
+			measureExpiry(t, Position{State: state, Part: part})
 		}
 	}
 }
@@ -109,7 +107,7 @@ func expiryFollowsTheParameter(t *T) {
 			t.Finding("The device does not take a watchdog of %v.", watchdog)
 			continue
 		}
-		measureExpiry(t, InData, 1)
+		measureExpiry(t, InData)
 		measured = append(measured, watchdog)
 	}
 	if slices.Min(measured) == slices.Max(measured) {

@@ -44,6 +44,12 @@ func (p PDU) Command() Command { return Command(p[0]) }
 // Code returns the first data octet, which in a Reset PDU is the reason.
 func (p PDU) Code() Code { return Code(p[1]) }
 
+// IsReset reports whether p has the Reset command and gives code, whatever its CRCs.
+func (p PDU) IsReset(code Code) bool { return p.Command() == CmdReset && p.Code() == code }
+
+// OpensSession reports whether p is a master's first Session PDU, with right CRCs.
+func (p PDU) OpensSession() bool { return p.Command() == CmdSession && p.Valid(Fresh()) }
+
 // ConnID returns the connection id.
 func (p PDU) ConnID() uint16 { return binary.LittleEndian.Uint16(p[len(p)-2:]) }
 

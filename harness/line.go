@@ -125,7 +125,7 @@ func (b *Bench) take(e *cycle.Event) (changed bool, err error) {
 	if l.theirs.Command() == fsoe.CmdReset && l.theirs.Code() != fsoe.NoError {
 		l.LastError = e.Received
 	}
-	b.followTimer(l.theirsBefore)
+	b.followTimer()
 	l.answered = l.delivered
 	return true, nil
 }

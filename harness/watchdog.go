@@ -37,15 +37,15 @@ func (b *Bench) Expiry() (earliest clock.Time, running bool) {
 	return l.Timer.Earliest.Add(l.watchdog - b.Slack()), true
 }
 
-// followTimer moves the bounds of the timer's start after the device's PDU has changed from before.
-func (b *Bench) followTimer(before fsoe.PDU) {
+// followTimer moves the bounds of the timer's start after the device's PDU has changed.
+func (b *Bench) followTimer() {
 	l := &b.line
 	isReply := l.delivered && !l.answered
 	// A master's Reset(0) may be RESET_STAY1, after an expiry that a stall has hidden.
-	mayHaveRunOn := b.config.Device.Role == fsoe.Master && l.theirs.Command() == fsoe.CmdReset && l.theirs.Code() == fsoe.NoError
+	mayHaveRunOn := b.config.Device.Role == fsoe.Master && l.theirs.IsReset(fsoe.NoError)
 	l.Timer.Latest = l.Seen.Latest
 	switch {
-	case before.Command() == fsoe.CmdReset && l.theirs.Command() == fsoe.CmdReset:
+	case l.theirsBefore.Command() == fsoe.CmdReset && l.theirs.Command() == fsoe.CmdReset:
 		// A master's RESET_STAY1 leaves the timer running.
 	case isReply && !mayHaveRunOn && (!fromWatchdog(l.theirs) || l.Seen.Latest < l.Timer.Earliest.Add(l.watchdog-b.Slack())):
 		l.Timer.Earliest = l.Delivered.Earliest
@@ -80,8 +80,7 @@ func (b *Bench) RestartTimer() {
 
 // fromWatchdog reports whether an expiry can make a device show pdu.
 func fromWatchdog(pdu fsoe.PDU) bool {
-	return pdu.Command() == fsoe.CmdReset && pdu.Code() == fsoe.WatchdogExpired ||
-		pdu.Command() == fsoe.CmdSession && pdu.Valid(fsoe.Fresh())
+	return pdu.IsReset(fsoe.WatchdogExpired) || pdu.OpensSession()
 }
 
 // continues reports whether pdu is one that no device sends just after an expiry.

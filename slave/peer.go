@@ -117,7 +117,7 @@ func (p *Peer) draft(cmd fsoe.Command) *script.Draft {
 	switch {
 	case cmd == fsoe.CmdReset:
 		d.Fresh = true
-		if ours.Command() == fsoe.CmdReset && ours.Code() == fsoe.NoError {
+		if ours.IsReset(fsoe.NoError) {
 			d.Data[0] = byte(fsoe.InvalidCommand) // only a changed PDU is an event
 		}
 	case cmd.IsData():
@@ -167,7 +167,7 @@ func (p *Peer) after() (fsoe.State, int) {
 
 // Saw tells the peer of a PDU that the master came to show by itself. Nil makes it forget the master's state.
 func (p *Peer) Saw(pdu fsoe.PDU) {
-	p.lost = pdu == nil || pdu.Command() != fsoe.CmdReset && !opensSession(pdu)
+	p.lost = pdu == nil || pdu.Command() != fsoe.CmdReset && !pdu.OpensSession()
 	if p.lost {
 		return
 	}
@@ -176,8 +176,4 @@ func (p *Peer) Saw(pdu fsoe.PDU) {
 	if p.state == fsoe.Session {
 		p.chain.Receive(fsoe.Master, pdu)
 	}
-}
-
-func opensSession(pdu fsoe.PDU) bool {
-	return pdu.Command() == fsoe.CmdSession && pdu.Valid(fsoe.Fresh())
 }

@@ -45,10 +45,10 @@ func (p *Peer) Restart() error {
 				return err
 			}
 		}
-		if reset = fsoe.ResetPDU(p.config.SlaveData, fsoe.NoError); ours.Command() == fsoe.CmdReset && ours.Code() == fsoe.NoError {
+		if reset = fsoe.ResetPDU(p.config.SlaveData, fsoe.NoError); ours.IsReset(fsoe.NoError) {
 			reset = p.otherEvent(theirs)
 		}
-		opened, err := p.link.Provoke(reset, opensSession)
+		opened, err := p.link.Provoke(reset, fsoe.PDU.OpensSession)
 		if err != nil {
 			return err
 		}
@@ -66,7 +66,7 @@ func (p *Peer) Restart() error {
 	}
 	_, theirs := p.link.Shown()
 	e := script.Exchange{State: p.state, Sent: reset, Before: theirs, Reply: theirs, Onward: p.NewSession()}
-	if opensSession(theirs) { // but not in answer to us
+	if theirs.OpensSession() { // but not in answer to us
 		e.Reply = nil
 	}
 	return &script.NotReached{Goal: fsoe.Session, At: e, Mismatch: e.Onward.Check(e.Reply)}

@@ -30,7 +30,6 @@ func coherent(p fsoe.PDU) bool {
 }
 
 // opens reports whether p is the PDU with which a master begins a start-up.
-func opens(p fsoe.PDU) bool { return p.Command() == fsoe.CmdSession && p.Valid(fsoe.Fresh()) }
 
 // truth is what a capture shows of a condition.
 type truth uint8

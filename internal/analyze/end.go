@@ -220,7 +220,7 @@ func (e *end) wrongContent(q, p fsoe.PDU) string {
 // silent reports whether nothing on the wire would show reaction r.
 func (e *end) silent(r reaction) bool {
 	return r.action == sendNothing || r.action == sendReset && e.state == fsoe.Reset && !e.doubt &&
-		e.shown != nil && e.shown.pdu.Command() == fsoe.CmdReset && e.shown.pdu.Code() == r.code
+		e.shown != nil && e.shown.pdu.IsReset(r.code)
 }
 
 // show moves the end to the state in which m is sent. The counters are the caller's to set.
@@ -242,7 +242,7 @@ func (e *end) show(m *message, restart bool) {
 // adopt takes m at its word, where no row explains it.
 func (e *end) adopt(m *message) {
 	p := m.pdu
-	begins := e.role == fsoe.Master && opens(p)
+	begins := e.role == fsoe.Master && p.OpensSession()
 	whole := p.Command() == fsoe.CmdSession && e.width >= sessionOctets || p.Command() == fsoe.CmdConnection && e.width >= connectionOctets
 	e.show(m, begins || whole)
 	e.counted = begins || whole

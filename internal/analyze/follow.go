@@ -110,7 +110,7 @@ func (f *follower) takeAlone(e *end, m *message) {
 	}
 	f.noteReset(e, m, explanation{})
 	first := e.shown == nil
-	if e.show(m, opens(m.pdu)); first && !opens(m.pdu) || m.lost == yes && e.state == fsoe.Parameter {
+	if e.show(m, m.pdu.OpensSession()); first && !m.pdu.OpensSession() || m.lost == yes && e.state == fsoe.Parameter {
 		e.counted = false
 	}
 }
@@ -174,8 +174,8 @@ func (f *follower) explain(e *end, m *message) (explanation, bool) {
 // expiryCrossedAReset reports whether a master in Reset opens two sessions in a row: the first
 // is then its watchdog's, and the second answers the Reset PDU that came just too late.
 func (f *follower) expiryCrossedAReset(e *end, m *message) bool {
-	return e.role == fsoe.Master && e.state == fsoe.Reset && len(e.inbox) == 1 && opens(m.pdu) &&
-		len(f.queue) > 1 && f.queue[1].sender == fsoe.Master && opens(f.queue[1].pdu)
+	return e.role == fsoe.Master && e.state == fsoe.Reset && len(e.inbox) == 1 && m.pdu.OpensSession() &&
+		len(f.queue) > 1 && f.queue[1].sender == fsoe.Master && f.queue[1].pdu.OpensSession()
 }
 
 func localEvent(e *end, p fsoe.PDU) (x explanation, ok bool) {
@@ -186,7 +186,7 @@ func localEvent(e *end, p fsoe.PDU) (x explanation, ok bool) {
 		x.row = resets(rows.local, p.Code())
 	case reset && p.Code() == fsoe.WatchdogExpired && e.state != fsoe.Reset && rows.watchdog != "":
 		x.row = resets(rows.watchdog, p.Code())
-	case e.role == fsoe.Master && e.state == fsoe.Reset && opens(p):
+	case e.role == fsoe.Master && e.state == fsoe.Reset && p.OpensSession():
 		x.row, x.own = row{name: rows.watchdog, action: sendSession}, counter{crc: p.CRC(0), sequence: 1}
 	default:
 		return x, false

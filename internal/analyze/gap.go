@@ -9,7 +9,7 @@ import (
 
 // contextFree reports whether m's CRCs say nothing about what came before it.
 func contextFree(m *message) bool {
-	return m.pdu.Command() == fsoe.CmdReset || m.sender == fsoe.Master && opens(m.pdu)
+	return m.pdu.Command() == fsoe.CmdReset || m.sender == fsoe.Master && m.pdu.OpensSession()
 }
 
 // isGap decides whether a well-formed PDU that no row explains is wrong, or
@@ -32,7 +32,7 @@ func (f *follower) isGap(e *end, m *message) bool {
 	}
 	// Short of a whole start-up, no gap fits between an opening and its answer, or within a transfer of one PDU.
 	command := m.pdu.Command()
-	noRoom := command == fsoe.CmdSession && opens(q.pdu) ||
+	noRoom := command == fsoe.CmdSession && q.pdu.OpensSession() ||
 		command == fsoe.CmdConnection && e.state == fsoe.Session && e.width >= connectionOctets
 	return m.lost != no && !e.slipped(q.pdu, m.pdu) && (m.lost == yes || !noRoom)
 }
@@ -93,7 +93,7 @@ func (e *end) context(q, p fsoe.PDU, last fsoe.CRC) fsoe.Context {
 	switch {
 	case p.Command() == fsoe.CmdReset, e.role == fsoe.Master && p.Command() == fsoe.CmdSession && q.Command() == fsoe.CmdReset:
 		return fsoe.Fresh()
-	case e.role == fsoe.Slave && opens(q):
+	case e.role == fsoe.Slave && q.OpensSession():
 		return fsoe.Context{LastCRC: last, Sequence: 1}
 	}
 	return e.own.context(p, last)

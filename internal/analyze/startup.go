@@ -31,7 +31,7 @@ func (l *ledger) narrate(e *end, m *message) {
 			l.endStartup(fmt.Sprintf("Reset(%v) from the %v", m.pdu.Code(), e.role))
 		}
 		return
-	case speaks && opens(m.pdu):
+	case speaks && m.pdu.OpensSession():
 		l.endStartup("a new start-up")
 	}
 	if l.current == nil && speaks && e.state != fsoe.Data {

@@ -199,7 +199,7 @@ func (d *doctor) inData(check func() error) (err error) {
 
 func starved(err error) bool {
 	end, hasEnded := errors.AsType[ended](err)
-	return hasEnded && end.with != nil && end.with.Command() == fsoe.CmdReset && end.with.Code() == fsoe.WatchdogExpired
+	return hasEnded && end.with != nil && end.with.IsReset(fsoe.WatchdogExpired)
 }
 
 func (d *doctor) checkSteadiness() bool {

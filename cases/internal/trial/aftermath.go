@@ -46,7 +46,7 @@ func (t *T) checkTimer(before Timer, began clock.Time) {
 // checkSlaveState tells a slave's next state from the others, which take a fresh Session PDU just as well.
 func (t *T) checkSlaveState() {
 	r := t.row
-	if r.From == fsoe.Data && !isReset(t.Theirs(), fsoe.WatchdogExpired) { // a second expiry would not show
+	if r.From == fsoe.Data && !t.Theirs().IsReset(fsoe.WatchdogExpired) { // a second expiry would not show
 		if end := t.deviation(func() { t.Rest(t.Watchdog() + t.Reaction() + t.Bench.Slack()) }); end != nil {
 			end.what += "; the row has to stop the watchdog"
 			t.failAfterTheRow(end)

@@ -78,7 +78,7 @@ func (t *T) ResetLocally() Reaction {
 		}
 		expiry, _ = t.Bench.Expiry()
 		hadItsTime := o.over(t.Reaction())
-		if r.Reply = t.Cycle(); r.Reply != nil && t.Bench.Timing().Seen.Latest >= expiry && !hadItsTime && !isReset(r.Reply, fsoe.NoError) {
+		if r.Reply = t.Cycle(); r.Reply != nil && t.Bench.Timing().Seen.Latest >= expiry && !hadItsTime && !r.Reply.IsReset(fsoe.NoError) {
 			t.Disturbed("the device's watchdog ran out before the control reset_connection could take effect")
 		}
 	}
@@ -100,11 +100,7 @@ func (t *T) feedDuringReset() {
 }
 
 func timedOut(r Reaction) bool {
-	return isReset(r.Reply, fsoe.WatchdogExpired) || r.State == fsoe.Reset && r.Reply.Command() == fsoe.CmdSession
-}
-
-func isReset(pdu fsoe.PDU, code fsoe.Code) bool {
-	return pdu.Command() == fsoe.CmdReset && pdu.Code() == code
+	return r.Reply.IsReset(fsoe.WatchdogExpired) || r.State == fsoe.Reset && r.Reply.Command() == fsoe.CmdSession
 }
 
 // acknowledge lets a master go on that stays down after an error.
@@ -122,7 +118,7 @@ func (t *T) acknowledge() {
 // keepInReset leaves a master that has just shown an error in Reset, and ready to go on from there.
 func (t *T) keepInReset() {
 	t.acknowledge()
-	if isReset(t.Theirs(), fsoe.WatchdogExpired) {
+	if t.Theirs().IsReset(fsoe.WatchdogExpired) {
 		t.Disturbed("%v", harness.ErrStalled)
 	}
 	if t.Where().State == fsoe.Reset {
@@ -152,7 +148,7 @@ func (t *T) PowerCycle(watch func()) (seen bool) {
 			t.Inconclusive("the device shows no PDU %v after the control power_cycle; check that it starts by itself", startUpTime)
 		}
 		changed, err := t.Bench.Cycle()
-		seen = seen || changed && (allZero(t.Theirs()) || isReset(t.Theirs(), fsoe.NoError) || !t.IsMaster())
+		seen = seen || changed && (allZero(t.Theirs()) || t.Theirs().IsReset(fsoe.NoError) || !t.IsMaster())
 		if errors.Is(err, harness.ErrDown) {
 			seen, err = true, t.Bench.Recover()
 		}

@@ -82,13 +82,15 @@ func (t *T) watchANewConnection() bool {
 		t.Rest(2 * t.Reaction())
 	}
 	t.WalkOn(InData)
-	for end := t.Bench.Timing().Live + t.Bench.Patience(); t.Theirs().Command() == fsoe.CmdFailSafeData; {
-		if t.Bench.Timing().Live > end {
-			return false
-		}
+	return t.ComesToSend(fsoe.CmdProcessData)
+}
+
+// ComesToSend goes on in Data until the device sends cmd, or has had ample time to.
+func (t *T) ComesToSend(cmd fsoe.Command) bool {
+	for end := t.Bench.Timing().Live + t.Bench.Patience(); t.Theirs().Command() != cmd && t.Bench.Timing().Live <= end; {
 		t.Feed(fsoe.CmdFailSafeData)
 	}
-	return true
+	return t.Theirs().Command() == cmd
 }
 
 // StillIn checks that an event without a reply has left the device in its state, by going on to the next data PDU.

@@ -70,7 +70,7 @@ func (t *T) tryTheSetup() error {
 // opensASessionOnReset reports whether the device answers a Reset PDU as only a master does.
 func (t *T) opensASessionOnReset() bool {
 	t.deviation(func() { t.Send(fsoe.CmdReset) })
-	return t.Theirs().Command() == fsoe.CmdSession && t.Theirs().Valid(fsoe.Fresh())
+	return t.Theirs().OpensSession()
 }
 
 // refusal returns the code of a well-formed Reset with which the device ended a start-up.
